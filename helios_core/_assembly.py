@@ -13,6 +13,7 @@ from ._boundaries import boundaries, has_star, stellar_flux
 from ._choice import METHODS, Choice
 from ._config import Config
 from ._errors import InputError
+from ._geometry import even_levels
 from ._guard import Working, guarded
 from ._idle_settings import idle_settings
 from ._interior import adiabat, extra_heating
@@ -135,7 +136,7 @@ def _levels(config: Config) -> Array:
         raise InputError(
             f"grid.top ({grid.top:g} bar) must be a lower pressure than grid.bottom ({grid.bottom:g} bar)."
         )
-    return np.geomspace(grid.top * BAR, grid.bottom * BAR, 2 * grid.layers + 1)
+    return even_levels(grid.top * BAR, grid.bottom * BAR, grid.layers)
 
 
 def _asked_grid(asked: SpectrumSection, default: SpectralGrid) -> SpectralGrid:

@@ -1,9 +1,17 @@
 """Levels, altitudes and slant paths."""
 
+import functools
+
 import numpy as np
 
-from ._spectral import Array, gauss_points
+from ._spectral import Array, frozen_array, gauss_points
 from .constants import BOLTZMANN
+
+
+@functools.lru_cache(maxsize=8)
+def even_levels(top: float, bottom: float, layers: int) -> Array:
+    """The pressures of interfaces and centres, even in log P."""
+    return frozen_array(np.geomspace(top, bottom, 2 * layers + 1))
 
 
 def level_temperatures(centres: Array) -> Array:
@@ -11,8 +19,8 @@ def level_temperatures(centres: Array) -> Array:
     levels = np.empty(2 * centres.size + 1)
     levels[1::2] = centres
     levels[2:-1:2] = (centres[1:] + centres[:-1]) / 2
-    levels[0] = max(1.5 * centres[0] - 0.5 * centres[1], centres[0] / 2)
-    levels[-1] = max(1.5 * centres[-1] - 0.5 * centres[-2], centres[-1] / 2)
+    for end, inner in ((0, 1), (-1, -2)):
+        levels[end] = max(1.5 * centres.item(end) - 0.5 * centres.item(inner), centres.item(end) / 2)
     return levels
 
 

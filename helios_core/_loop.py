@@ -11,6 +11,7 @@ import attrs
 
 from ._guard import Working, guarded
 from ._hookspecs import Progress
+from ._kept_jacobian import KeptJacobian
 from ._problem import Problem, State, Step
 from ._spectral import Array
 
@@ -24,7 +25,7 @@ class Outcome:
     seconds: float = 0.0
     history: list[tuple[int, float, float]] = attrs.Factory(list)  # layers, change, imbalance
     notes: list[str] = attrs.Factory(list)
-    jacobian: tuple[Array, Array] | None = None  # the last one, after its temperatures
+    jacobian: KeptJacobian | None = None  # the last one
     interruption: KeyboardInterrupt | None = None
 
 
@@ -64,8 +65,8 @@ def _follow(
             raise stepper.fault(f"yielded a {type(step).__name__}, not a Step")
         last, state = step, step.state
         outcome.state = state
-        if state.jacobian is not None and state.problem is problem:
-            outcome.jacobian = state.temperature, state.jacobian
+        if state.kept_jacobian and state.problem is problem:
+            outcome.jacobian = state.kept_jacobian
         outcome.history.append((state.problem.layers, step.change, state.imbalance))
         if step.note and step.note not in outcome.notes:
             outcome.notes.append(step.note)

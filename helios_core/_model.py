@@ -22,6 +22,7 @@ from ._result import Result
 from ._setup import Resources
 from ._solution import Solution
 from ._transfer import Device
+from ._warm_start import Precedent
 
 SOLVE_BINS, SPECTRUM_BINS = 300, 3000  # Malik et al. (2017), section 2.3
 
@@ -125,11 +126,10 @@ class Model:
             )
         problem = Problem(physics, device, assembly.levels)
         first = self._first_temperatures(problem, start)
-        if first is not None and (kept := getattr(start, "_jacobian", None)) and kept[0].shape == first.shape:
-            problem.borrowed_jacobian = kept
-            # Temperatures go about as the fourth root of the flux that comes in.
-            if not physics.extra_heating:
-                first *= (physics.incoming_flux / start["flux_up"][0]) ** 0.25
+        precedent = start._precedent if isinstance(start, Result) else None
+        if first is not None and precedent and precedent.unknowns == first.size:
+            problem.borrowed_jacobian = precedent.jacobian
+            first = precedent.adjusted(first, physics)
         listeners = hooks.helios_iteration
         hooks.helios_run_started(model=self)
         outcome = find_equilibrium(
@@ -145,8 +145,16 @@ class Model:
             outcome.state = problem.evaluate(
                 Profile(coarse.problem.pressure, coarse.temperature).at(problem.pressure)
             )
-        result = report(Solution(assembly, outcome.state, device), assembly, outcome, backend, device)
-        result._jacobian = outcome.jacobian if result.converged else None
+        solution = Solution(assembly, outcome.state, device)
+        result = report(solution, assembly, outcome, backend, device)
+        if result.converged and (jacobian := outcome.jacobian or problem.borrowed_jacobian):
+            result._precedent = Precedent(
+                jacobian=jacobian,
+                unknowns=problem.pressure.size,
+                starlight=physics.stellar_flux,
+                absorbed=solution.starlight.heating if solution.starlight else None,
+                internal=physics.internal_flux,
+            )
         hooks.helios_run_finished(model=self, result=result)
         if outcome.interruption:
             outcome.interruption.result = result  # type: ignore[attr-defined]

@@ -37,14 +37,18 @@ class Physics:
         return STEFAN_BOLTZMANN * self.setup.planet.internal_temperature**4
 
     @property
+    def stellar_flux(self) -> float:
+        return float(self.boundaries.starlight.sum())
+
+    @property
     def incoming_flux(self) -> float:
         """From the star and the interior, erg/s/cm²."""
-        return float(self.boundaries.starlight.sum()) + self.internal_flux
+        return self.stellar_flux + self.internal_flux
 
     def atmosphere(self, levels: Array, centres: Array) -> Atmosphere:
         chemistry = functools.partial(checked_composition, self.chemistry)
         temperature = level_temperatures(centres)
-        temperature.flags.writeable = levels.flags.writeable = False
+        temperature.setflags(write=False)
         return Atmosphere(
             levels, temperature, self.setup.planet.gravity, self.setup.grid, chemistry, self._fixed_mass
         )
@@ -62,8 +66,9 @@ class Physics:
         temperature: Array,
         device: Device,
         warmer: Callable[[], Atmosphere] | None = None,
-        jacobian: bool = False,
+        **wanted: bool,
     ) -> Column:
+        """`wanted` are the Column's `jacobian`, `detail` and `rough`."""
         terms, proportional = gather(self.sources, atmosphere, warmer)
         return Column(
             grid=atmosphere.grid,
@@ -76,7 +81,7 @@ class Physics:
             boundaries=self.boundaries,
             air_mass=self._air_mass(atmosphere),
             device=device,
-            jacobian=jacobian,
+            **wanted,
         )
 
     def _mixed(self, terms: list[Term], device: Device) -> tuple[Term, ...]:

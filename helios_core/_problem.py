@@ -8,6 +8,8 @@ import numpy as np
 
 from ._atmosphere import Atmosphere
 from ._gathering import NUDGE
+from ._geometry import even_levels
+from ._kept_jacobian import KeptJacobian
 from ._physics import Physics
 from ._spectral import Array
 from ._transfer import Column, Device, Fluxes
@@ -34,6 +36,13 @@ class State:
     """With a full Jacobian: its derivative by the log of the temperature between the two."""
     fluxes: Fluxes
     atmosphere: Atmosphere
+    rough: bool = False
+    """Whether it may be in single precision. Such a state is never taken for an equilibrium."""
+
+    @functools.cached_property
+    def kept_jacobian(self) -> KeptJacobian | None:
+        """`jacobian`, for use in later steps."""
+        return None if self.jacobian is None else KeptJacobian(self.temperature, self.jacobian)
 
     @functools.cached_property
     def heat_capacity(self) -> Array:
@@ -58,7 +67,10 @@ class State:
         """`heating` with convection: zero in equilibrium."""
         if self.adiabat is None:
             return self.heating
-        return self.heating + np.diff(self.convective_flux, prepend=0, append=0)
+        residual = self.heating.copy()
+        residual[:-1] += self.convective_flux
+        residual[1:] -= self.convective_flux
+        return residual
 
     @functools.cached_property
     def imbalance(self) -> float:
@@ -90,29 +102,34 @@ class Problem:
     def __init__(self, physics: Physics, device: Device, levels: Array) -> None:
         self._physics, self._device, self._levels = physics, device, levels
         self.layers: int = levels.size // 2
-        self.pressure: Array = np.append(levels[1::2], levels[-1])[: self.layers + physics.floor]
+        self.pressure: Array = np.concatenate([levels[1::2], levels[-1:]])[: self.layers + physics.floor]
         """dyn/cm² where each unknown temperature is: the layers' centres, then the floor if there is one."""
         self.noise: float = getattr(device, "noise", 0.0)
         """The relative error of the fluxes if the back end is in single precision, else 0."""
-        self.borrowed_jacobian: tuple[Array, Array] | None = None
-        """If the start is a result of this size: the temperatures and matrix of that run's last Jacobian."""
+        self.borrowed_jacobian: KeptJacobian | None = None
+        """If the start is a result of this size: that run's last Jacobian."""
 
     def with_layers(self, layers: int) -> "Problem":
         """The same problem on another number of layers."""
-        return Problem(
-            self._physics, self._device, np.geomspace(self._levels[0], self._levels[-1], 2 * layers + 1)
-        )
+        return Problem(self._physics, self._device, even_levels(self._levels[0], self._levels[-1], layers))
 
     def first_guess(self) -> Array:
         """The temperature of a black body that gives off all that the column takes in."""
         flux = self._physics.incoming_flux
         return np.full(self.pressure.size, max((flux / STEFAN_BOLTZMANN) ** 0.25, 30.0))
 
-    def evaluate(self, temperature: Array, jacobian: Literal["frozen", "full"] | None = None) -> State:
-        """The State at `temperature`. A frozen Jacobian leaves out the change of opacity with temperature."""
-        return self._evaluate(temperature, jacobian)
+    def evaluate(
+        self, temperature: Array, jacobian: Literal["frozen", "full"] | None = None, *, rough: bool = False
+    ) -> State:
+        """The State at `temperature`. A frozen Jacobian leaves out the change of opacity with temperature.
 
-    def _evaluate(self, temperature: Array, jacobian: str | None = None, detail: bool = False) -> State:
+        `rough` allows single precision, which is quicker, for a state that is known not to be the last.
+        """
+        return self._evaluate(temperature, jacobian, rough=rough and jacobian is None)
+
+    def _evaluate(
+        self, temperature: Array, jacobian: str | None = None, detail: bool = False, rough: bool = False
+    ) -> State:
         physics, temperature = self._physics, np.array(temperature, dtype=float)
         if (
             temperature.shape != self.pressure.shape
@@ -125,8 +142,16 @@ class Problem:
             warmer = functools.cache(
                 lambda: physics.atmosphere(self._levels, temperature[: self.layers] * (1 + NUDGE))
             )
-        column = physics.column(atmosphere, temperature, self._device, warmer, jacobian is not None)
-        fluxes = physics.transfer(attrs.evolve(column, detail=True) if detail else column)
+        column = physics.column(
+            atmosphere,
+            temperature,
+            self._device,
+            warmer,
+            jacobian=jacobian is not None,
+            detail=detail,
+            rough=rough,
+        )
+        fluxes = physics.transfer(column)
         heating, matrix = self._heating(fluxes), fluxes.jacobian
         if jacobian and matrix is None:
             matrix = self._differences(temperature, heating, column, frozen=jacobian == "frozen")
@@ -138,7 +163,7 @@ class Problem:
         adiabat, slope_of_adiabat = self._adiabat(atmosphere), None
         if adiabat is not None and warmer and (nudged := self._adiabat(warmer())) is not None:
             slope_of_adiabat = (nudged - adiabat) / NUDGE
-        return State(self, temperature, heating, matrix, adiabat, slope_of_adiabat, fluxes, atmosphere)
+        return State(self, temperature, heating, matrix, adiabat, slope_of_adiabat, fluxes, atmosphere, rough)
 
     def fault(self, state: State) -> str | None:
         """Why `state` is not an equilibrium, or None if it is one."""
@@ -165,7 +190,7 @@ class Problem:
             excess = np.diff(np.log(state.temperature)) - state.adiabat
             if excess.max() > NEUTRAL:
                 return f"the lapse rate at {self.pressure[excess.argmax()] / BAR:.3g} bar is unstable"
-        return None
+        return "the last state was evaluated only roughly" if state.rough else None
 
     def _heating(self, fluxes: Fluxes) -> Array:
         assert fluxes.heating is not None

@@ -33,7 +33,7 @@ class Result:
 
     def __init__(self, variables: Mapping[str, Variable], attributes: Mapping[str, Any]) -> None:
         self._variables, self._attributes = dict(variables), dict(attributes)
-        self._jacobian: tuple[Array, Array] | None = None  # speeds up a run that starts here; never saved
+        self._precedent: Any = None  # speeds up a run that starts here; never saved
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Result":

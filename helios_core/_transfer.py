@@ -71,6 +71,8 @@ class Column:
     """Whether Fluxes.jacobian is wanted. It includes the opacity's change where terms have slopes."""
     detail: bool = False
     """Whether Fluxes.spectrum, and if the solver has it Fluxes.contribution, are wanted."""
+    rough: bool = False
+    """Whether single precision is enough. A solver is free to ignore it."""
 
     def opacity(self, bins: slice = slice(None), asymmetry: float = 0.0) -> tuple[Array, Array, Array]:
         """Absorption, scattering and scattering times g0, in cm²/g as (levels, bins, g-points).

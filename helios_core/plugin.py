@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ._errors import suggest
     from ._hookspecs import Command, Progress, hookimpl
     from ._interfaces import Backend, Chemistry, OpacitySource, Solver, StarModel, Stepper
+    from ._kept_jacobian import KeptJacobian
     from ._opacity import Interpolator, ProportionalScattering, Table, Term
     from ._options import option, parse_unit
     from ._overlap import random_overlap
@@ -27,6 +28,7 @@ else:
             "_errors": "suggest",
             "_hookspecs": "Command Progress hookimpl",
             "_interfaces": "Backend Chemistry OpacitySource Solver StarModel Stepper",
+            "_kept_jacobian": "KeptJacobian",
             "_opacity": "Interpolator ProportionalScattering Table Term",
             "_options": "option parse_unit",
             "_overlap": "random_overlap",

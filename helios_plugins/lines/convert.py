@@ -129,7 +129,7 @@ def _rebinned(source: GasTable, path: Path, axes: Axes, form: str, notices: list
 def _values(source: GasTable, path: Path, grid: SpectralGrid) -> Array:
     """By rising wavenumber."""
     with blame(path):
-        return regrid(source, grid).values.reshape(*source.shape[:2], grid.bins, -1)[:, :, ::-1]
+        return regrid(source, grid).values.reshape(*source.shape[:2], grid.bins, -1)[:, :, ::-1].copy()
 
 
 def _provenance(

@@ -104,10 +104,7 @@ def _opacity_shares(solution: Solution, level: NDArray[np.integer]) -> tuple[lis
 
 def _at_levels(term: Term, level: NDArray[np.integer], bins: NDArray[np.integer]) -> Array:
     """cm²/g as (g-points, bins), each bin at its own level."""
-    _, g_points, stride = term.table.packed.shape
-    places = term.rows[level].T.astype(np.intp) * (g_points * stride) + bins
-    values = term.table.packed.take(places[:, None, :] + stride * np.arange(g_points)[:, None])
-    return np.einsum("ngb,bn->gb", values, term.weights[level])
+    return np.einsum("bng,bn->gb", term.table.at(term.rows[level], bins[:, None]), term.weights[level])
 
 
 def _starlight(solution: Solution) -> dict[str, Variable]:

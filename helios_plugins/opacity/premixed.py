@@ -31,6 +31,7 @@ _SOLAR = {"metallicity": 1.0, "c_to_o": 0.5}  # the defaults of the chemistry
 _PAPER_HELIUM = 0.1
 _BLIND_TO_CHEMISTRY = {"Premixed", "Grey", "Extra", "Deck", "FixedScattering", "Mie", "Rayleigh"}
 _BRING_RAYLEIGH = {"Rayleigh", "Tables", "Hitemp80"}
+_SUM_OF_CORNERS = np.ones((4, 1))
 
 
 @attrs.frozen
@@ -135,8 +136,8 @@ class PreparedMixture:
         if self._rayleigh is not None:
             # The cross-section and the mean mass are each interpolated, and then divided.
             masses = self._masses[rows]
-            per_gram = 1 / (weights * masses).sum(axis=1, keepdims=True)
-            change = -(slopes * masses).sum(axis=1, keepdims=True) * per_gram**2
+            per_gram = 1 / ((weights * masses) @ _SUM_OF_CORNERS)
+            change = -((slopes * masses) @ _SUM_OF_CORNERS) * per_gram**2
             if self._rayleigh.rows == 1:
                 rows, weights, slopes = np.zeros((len(rows), 1), dtype=rows.dtype), per_gram, change
             else:

@@ -36,7 +36,7 @@ def check_size(tables: Sequence[GasTable], grid: SpectralGrid) -> None:
 
 def empty_table(table: GasTable, grid: SpectralGrid) -> Table:
     check_size([table], grid)
-    return Table(np.broadcast_to(0.0, (math.prod(table.shape[:2]), grid.bins, grid.g_points)))
+    return Table.blank(math.prod(table.shape[:2]), grid.bins, grid.g_points)
 
 
 class _Overlaps:
@@ -99,7 +99,7 @@ def regrid(table: GasTable, grid: SpectralGrid) -> Table:
             piece = piece.reshape(-1, *piece.shape[2:])
             if start < 0 or stop > bins:
                 piece = np.pad(piece, [(0, 0), (int(start < 0), int(stop > bins)), (0, 0)])
-            rows = slice(row * pressures, row * pressures + len(piece))
+            values = np.zeros((len(piece), run[-1] - run[0] + 1, grid.g_points))
             for group in groups:
                 members, shares = overlaps.members(group)
                 copies: Any = slice(None)
@@ -107,7 +107,8 @@ def regrid(table: GasTable, grid: SpectralGrid) -> Table:
                     _, firsts, copies = np.unique(members[:, 0], return_index=True, return_inverse=True)
                     members, shares = members[firsts], shares[firsts]
                 binned = _binned(piece[:, members - start], shares, unchanged, *quadrature)
-                held.values[rows, group] = binned[:, copies]
+                values[:, group - run[0]] = binned[:, copies]
+            held.fill(slice(row * pressures, row * pressures + len(piece)), values, int(run[0]))
     return held
 
 

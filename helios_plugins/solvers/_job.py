@@ -1,6 +1,7 @@
 """A Column as the job that kernels/physics/column.h reads, and the kernel's output as Fluxes."""
 
 import functools
+import math
 import weakref
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from helios_core.plugin import Array, Boundaries, Column, Fluxes, Job, Table
 
-_JACOBIAN, _SLOPES, _DETAIL, _BEAM, _EXACT = 1, 2, 4, 8, 16
+_JACOBIAN, _SLOPES, _DETAIL, _BEAM, _EXACT, _ROUGH = 1, 2, 4, 8, 16, 32
 _SUMS = 5
 _ADDED_LAYERS = 3  # one above the model's and two below
 
@@ -32,6 +33,8 @@ class Scheme:
 def run(column: Column, scheme: Scheme) -> Fluxes:
     (output,) = column.device.run([pack(column, scheme)])
     assert isinstance(output, np.ndarray)
+    if column.rough and not math.isfinite(output.sum()):  # past the range of single precision
+        return run(attrs.evolve(column, rough=False), scheme)
     return unpack(column, scheme, output)
 
 
@@ -41,8 +44,8 @@ def pack(column: Column, scheme: Scheme) -> Job:
     starts, entry_tables, rows, weights, slopes = _entries(column, scheme, tables)
     beam = column.boundaries.zenith_cosine
     flags = _JACOBIAN * column.jacobian + _SLOPES * bool(slopes) + _DETAIL * column.detail
-    flags += _BEAM * (beam is not None) + _EXACT * scheme.exact
-    bins = tables[0].packed.shape[2]
+    flags += _BEAM * (beam is not None) + _EXACT * scheme.exact + _ROUGH * column.rough
+    bins = tables[0].packed[0].size
     header = [layers, bins, column.grid.g_points, flags, scheme.streams, *starts, *entry_tables]
     integers = np.concatenate([header, *_side_by_side(rows)], dtype=np.int32, casting="unsafe")
 

@@ -18,9 +18,8 @@ def newton_step(
     """
     temperature = state.temperature
     matrix = jacobian * temperature
-    diagonal = np.einsum("ii->i", matrix)
     # This holds a layer with no opacity where it is.
-    diagonal -= 1e-30 * STEFAN_BOLTZMANN * temperature**4
+    matrix.flat[:: temperature.size + 1] -= 1e-30 * STEFAN_BOLTZMANN * temperature**4
     if state.adiabat is None:
         return _solve(matrix, -state.heating), None
     slack = state.adiabat - np.diff(np.log(temperature))
@@ -79,11 +78,20 @@ def _with_zones(
     gain = np.concatenate([[1.0], np.cumprod(np.where(active, (1 + slope) / (1 - slope), 1.0))])
     drift = np.concatenate([[0.0], np.cumsum(np.where(active, slack / (1 - slope), 0.0) / gain[1:])])
     offset = gain * (drift - drift[starts][zone])
-    rows = np.add.reduceat(matrix, starts, axis=0)
+    rows = _summed_by_zone(matrix, starts)
     right = -np.add.reduceat(heating, starts) - rows @ offset
-    step = gain * _solve(np.add.reduceat(rows * gain, starts, axis=1), right)[zone] + offset
+    step = gain * _solve(_summed_by_zone((rows * gain).T, starts).T, right)[zone] + offset
     # Summed from the top, where the terms are smallest, so that no digits are lost.
     above = np.concatenate(
         [[0.0], np.cumsum(np.where(np.append(active, False), heating + matrix @ step, 0.0))]
     )
     return step, (above[starts][zone] - above[1:])[:-1]
+
+
+def _summed_by_zone(rows: Array, starts: NDArray[np.integer]) -> Array:
+    """As np.add.reduceat, which is slow where most zones are single layers."""
+    sums, ends = rows[starts], [*starts[1:].tolist(), len(rows)]
+    for zone, (start, end) in enumerate(zip(starts.tolist(), ends, strict=True)):
+        if end - start > 1:
+            sums[zone] = rows[start:end].sum(axis=0)
+    return sums

@@ -14,6 +14,7 @@ from ._pseudo_time import pseudo_time
 
 COARSE_LAYERS, RESTART_LAYERS = 20, 27
 _PATIENCE = 12  # iterations without gain
+_ROUGH_ABOVE = 1e-5  # in ln T: after a longer step, an old Jacobian is not yet within the criteria
 
 # Yields each iteration, and returns the best temperatures and whether they are near equilibrium.
 Attempt = Generator[Step, None, tuple[Array, bool]]
@@ -31,7 +32,7 @@ class Newton:
 
     def iterate(self, problem: Problem, start: Array | None) -> Iterator[Step]:
         temperature = problem.first_guess() if start is None else start
-        near = bool(np.ptp(temperature) > 0)
+        near = bool(temperature.max() > temperature.min())
         if not near and problem.layers >= 2 * COARSE_LAYERS:
             temperature, near = yield from _from_coarse(problem, COARSE_LAYERS, temperature[0])
         stalled, _ = yield from _newton(problem, temperature, self.tolerance, exact=near)
@@ -56,24 +57,27 @@ def _newton(problem: Problem, temperature: Array, tolerance: float | None, exact
 
     The opacity's change with T is left out of the Jacobian until the steps are small, unless `exact`.
     """
-    damping, previous = np.ones(temperature.size), np.zeros(temperature.size)
+    damping, previous = np.ones(temperature.size), None
     last_size, frozen_for, convecting = np.inf, 0, None
     best, least, patience, extensions = temperature, np.inf, _PATIENCE, 10
     kept, slope = problem.borrowed_jacobian if exact else None, None
     reuse = unproven = kept is not None
     while patience > 0:
         mode: Literal["frozen", "full"] | None = None if reuse else "full" if exact else "frozen"
-        state = problem.evaluate(temperature, mode)
-        if state.jacobian is not None:
-            kept, slope = (temperature, state.jacobian), state.adiabat_slope
+        rough = reuse and last_size > _ROUGH_ABOVE and not problem.noise
+        state = problem.evaluate(temperature, mode, rough=rough)
+        if state.kept_jacobian:
+            kept, slope = state.kept_jacobian, state.adiabat_slope
         assert kept is not None
-        # An old Jacobian is carried along as dB/dT grows.
-        jacobian = kept[1] * (temperature / kept[0]) ** 2 if reuse else kept[1]
         try:
-            step, convecting = newton_step(state, jacobian, convecting, slope)
+            if reuse and state.adiabat is None:
+                step = kept.step(temperature, state.heating)
+            else:
+                step, convecting = newton_step(state, kept.at(temperature), convecting, slope)
         except np.linalg.LinAlgError:
             break
-        size, change = float(np.abs(step).max()), float(np.abs(step * temperature).max())
+        lengths = np.abs(step)
+        size, change = float(lengths.max()), float((lengths * temperature).max())
         trusted = exact and not unproven and tolerance is not None
         yield Step(state, change, settled=trusted and settling(state, change, tolerance or 0))
         if tolerance is None and size < 0.02:
@@ -90,12 +94,11 @@ def _newton(problem: Problem, temperature: Array, tolerance: float | None, exact
         if exact and not reuse and size > (1.5 * last_size if last_size < np.inf else 0.5):
             exact, frozen_for, last_size = False, 3, np.inf
             continue
+        damping = _damped(damping, step, None if reuse else previous)
         if reuse and not unproven:
             reuse = _worth_reusing(size, last_size, 0.3 * (tolerance or 1) / temperature.max())
         else:
-            reuse, unproven = exact and size < (0.05 if unproven else min(0.02, 0.5 * last_size)), False
-        swinging = (step * previous < 0) & (np.abs(step) > np.maximum(0.7 * np.abs(previous), 0.1 * size))
-        damping = np.where(swinging, damping / 2, np.minimum(1.5 * damping, 1))
+            reuse, unproven = exact and size < min(0.05, 0.5 * last_size), False
         temperature, previous, last_size = moved(temperature, damping * step), step, size
         frozen_for -= 1
         if not exact and size < 0.05 and frozen_for <= 0:
@@ -103,7 +106,17 @@ def _newton(problem: Problem, temperature: Array, tolerance: float | None, exact
     return best, False
 
 
+def _damped(damping: Array, step: Array, previous: Array | None) -> Array:
+    """Halved where a step reverses the `previous` one without shrinking; elsewhere it recovers."""
+    recovered = np.minimum(1.5 * damping, 1)
+    if previous is None:
+        return recovered
+    lengths = np.abs(step)
+    swinging = (step * previous < 0) & (lengths > np.maximum(0.7 * np.abs(previous), 0.1 * lengths.max()))
+    return np.where(swinging, damping / 2, recovered)
+
+
 def _worth_reusing(size: float, last_size: float, goal: float) -> bool:
-    """Whether an old Jacobian will reach `goal` in about three more steps, the price of a new one."""
+    """Whether an old Jacobian will reach `goal` in about five more steps, the price of a new one."""
     rate = size / max(last_size, 1e-300)
-    return rate < 0.5 and size * rate**4 < goal
+    return rate < 0.5 and size * rate**6 < goal

@@ -30,7 +30,7 @@ class FarField {
   }
 
  private:
-  static constexpr int kDepth = 20, kColumns = 8, kSlots = Beam ? kFactorSlots : kDiffuseFactorSlots;
+  static constexpr int kDepth = 10, kColumns = 8, kSlots = Beam ? kFactorSlots : kDiffuseFactorSlots;
   static constexpr float kNegligible = 1e-10f;
 
   Narrow* at(int slot, int layer) const { return factors_.as<Narrow>() + (slot * layers_ + layer) * kDepth; }

@@ -43,15 +43,16 @@ class Multistream : public ColumnKernel {
     Wide* const w = wide.as<Wide>();
     const Memory memory{n, {w, {}}, {w + bin_size, {}}, w + 2 * bin_size, record_size, narrow.as<Narrow>()};
 
-    ColumnSink sink(*this, task);
-    for (int bin = first_bin(task); bin < first_bin(task + 1); bin += kLanes) {
+    ColumnSink<> sink(*this, task);
+    const Share own = share(task);
+    for (int bin = own.first_bin; bin < own.end_bin; bin += kLanes) {
       for (int level = 0; level < column.levels(); ++level) {
         if (column.has(kSlopes))
           prepare_bin<Wide, Wide, Wide, true>(column, level, bin, memory.bin, memory.bin_slopes);
         else
           prepare_bin<Wide, Wide, Wide, false>(column, level, bin, memory.bin, memory.bin_slopes);
       }
-      for (int g = 0; g < column.g_points(); ++g) {
+      for (int g = own.first_g; g < own.end_g; ++g) {
         sink.move_to(g, bin);
         stream_fluxes<Wide>(n, column, g, bin, memory, sink);
         if (column.has(kJacobian)) {

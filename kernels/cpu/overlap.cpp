@@ -10,14 +10,14 @@ namespace {
 
 class Overlap : public Kernel {
  public:
-  explicit Overlap(const JobView& job) : job_(job), blocks_(job_.bins() / kBins) {}
+  explicit Overlap(const JobView& job) : job_(job), blocks_(job_.bins() / kBlockBins) {}
 
   int tasks() const override { return blocks_ * ((job_.levels() + kLevels - 1) / kLevels); }
 
   void run(int task) override { job_.has_slopes() ? run_as<true>(task) : run_as<false>(task); }
 
  private:
-  static constexpr int kBins = 16, kLevels = 32;
+  static constexpr int kLevels = 32;
 
   template <bool Slopes>
   void run_as(int task) const {
@@ -25,9 +25,9 @@ class Overlap : public Kernel {
     const Mixture job = job_;
     const Scratch scratch(sizeof(Wide) * Memory::size(job));
     const Memory memory(job, scratch.as<Wide>(), {});
-    const int first_bin = task % blocks_ * kBins, first_level = task / blocks_ * kLevels;
+    const int first_bin = task % blocks_ * kBlockBins, first_level = task / blocks_ * kLevels;
     for (int level = first_level; level < std::min(first_level + kLevels, job.levels()); ++level) {
-      for (int bin = first_bin; bin < first_bin + kBins; bin += kLanes) {
+      for (int bin = first_bin; bin < first_bin + kBlockBins; bin += kLanes) {
         overlap<Wide, Slopes>(job, level, bin, memory);
         for (int slot = 0; slot <= int(Slopes); ++slot)
           for (int g = 0; g < job.g_points(); ++g)

@@ -1,6 +1,7 @@
 // Vectors of spectral points, with the arithmetic of physics/real.h. The build sets HELIOS_VECTOR_BYTES.
 //
 // Wide (double) and Narrow (float) have the same lanes: one register of floats, two of doubles.
+// Points<T, G> holds those lanes at G neighbouring g-points.
 #pragma once
 
 #include "../physics/real.h"
@@ -10,6 +11,12 @@
 namespace helios {
 using Wide = double;
 using Narrow = float;
+template <class T, int G>
+using Points = T;
+template <class T>
+inline T at_g_point(T x, int) {
+  return x;
+}
 inline double lane_sum(double x) { return x; }
 inline float lane_sum(float x) { return x; }
 inline void store(double* to, double x) { *to = x; }
@@ -148,37 +155,54 @@ HELIOS_INLINE float sum(Floats x) { return (x[0] + x[2]) + (x[1] + x[3]); }
   for (int i = 0; i < Type::kParts; ++i) result.part[i] = expression; \
   return result
 
-template <class T>
+template <class T, int G>
 struct Mask {
-  static constexpr int kParts = sizeof(T) / 4;
-  decltype(native::less(Register<T>{}, Register<T>{})) part[kParts];
-
-  HELIOS_INLINE friend bool all(const Mask& m) { return native::all(Part(m.part[0] & m.part[kParts - 1])); }
-  HELIOS_INLINE friend bool any(const Mask& m) { return native::any(Part(m.part[0] | m.part[kParts - 1])); }
-
- private:
+  static constexpr int kParts = G * sizeof(T) / 4;
   using Part = decltype(native::less(Register<T>{}, Register<T>{}));
+  Part part[kParts];
+
+  HELIOS_INLINE friend bool all(const Mask& m) {
+    Part joined = m.part[0];
+    HELIOS_UNROLL
+    for (int i = 1; i < kParts; ++i) joined &= m.part[i];
+    return native::all(joined);
+  }
+  HELIOS_INLINE friend bool any(const Mask& m) {
+    Part joined = m.part[0];
+    HELIOS_UNROLL
+    for (int i = 1; i < kParts; ++i) joined |= m.part[i];
+    return native::any(joined);
+  }
 };
 
-template <class T>
+template <class T, int G = 1>
 struct Pack {
-  static constexpr int kParts = sizeof(T) / 4;
+  static constexpr int kPartsEach = sizeof(T) / 4, kParts = G * kPartsEach;
   static constexpr int kWidth = HELIOS_VECTOR_BYTES / sizeof(T);
+  using Test = Mask<T, G>;
   Register<T> part[kParts];
 
   Pack() = default;
   // Copied register by register. GCC would copy through memory in halves, which stalls the next load.
   HELIOS_INLINE Pack(const Pack& other) { *this = other; }
   HELIOS_INLINE Pack& operator=(const Pack& other) {
-    part[0] = other.part[0];
-    if (kParts == 2) part[kParts - 1] = other.part[kParts - 1];
+    HELIOS_UNROLL
+    for (int i = 0; i < kParts; ++i) part[i] = other.part[i];
     return *this;
   }
   HELIOS_INLINE Pack(T x) {
-    part[0] = x - Register<T>{};
-    part[kParts - 1] = part[0];
+    HELIOS_UNROLL
+    for (int i = 0; i < kParts; ++i) part[i] = x - Register<T>{};
+  }
+  template <int One, class = std::enable_if_t<One == 1 && G != 1> >
+  HELIOS_INLINE Pack(const Pack<T, One>& shared) {
+    HELIOS_UNROLL
+    for (int i = 0; i < kParts; ++i) part[i] = shared.part[i % kPartsEach];
   }
 
+  HELIOS_INLINE friend Pack<T> at_g_point(const Pack& x, int g) {
+    HELIOS_EACH(Pack<T>, x.part[g * kPartsEach + i]);
+  }
   HELIOS_INLINE friend Pack operator+(const Pack& a, const Pack& b) {
     HELIOS_EACH(Pack, a.part[i] + b.part[i]);
   }
@@ -194,8 +218,8 @@ struct Pack {
   HELIOS_INLINE friend Pack operator-(const Pack& a) { HELIOS_EACH(Pack, -a.part[i]); }
   HELIOS_INLINE friend Pack root(const Pack& a) { HELIOS_EACH(Pack, native::root(a.part[i])); }
   HELIOS_INLINE friend Pack reciprocal(const Pack& a) { HELIOS_EACH(Pack, native::reciprocal(a.part[i])); }
-  HELIOS_INLINE friend Mask<T> operator<(const Pack& a, const Pack& b) {
-    HELIOS_EACH(Mask<T>, native::less(a.part[i], b.part[i]));
+  HELIOS_INLINE friend Test operator<(const Pack& a, const Pack& b) {
+    HELIOS_EACH(Test, native::less(a.part[i], b.part[i]));
   }
   HELIOS_INLINE friend Pack larger(const Pack& a, const Pack& b) {
     HELIOS_EACH(Pack, native::larger(a.part[i], b.part[i]));
@@ -203,28 +227,36 @@ struct Pack {
   HELIOS_INLINE friend Pack smaller(const Pack& a, const Pack& b) {
     HELIOS_EACH(Pack, native::smaller(a.part[i], b.part[i]));
   }
-  HELIOS_INLINE friend Pack select(const Mask<T>& m, const Pack& yes, const Pack& no) {
+  HELIOS_INLINE friend Pack select(const Test& m, const Pack& yes, const Pack& no) {
     HELIOS_EACH(Pack, native::select(m.part[i], yes.part[i], no.part[i]));
   }
 };
 
 using Wide = Pack<double>;
 using Narrow = Pack<float>;
+template <class T, int G>
+using Points = Pack<T, G>;
 typedef double Unaligned __attribute__((vector_size(HELIOS_VECTOR_BYTES), aligned(8)));
 
-template <class T>
-struct Traits<Pack<T> > {
+template <class T, int G>
+struct Traits<Pack<T, G> > {
   using Scalar = T;
-  static constexpr int kLanes = HELIOS_VECTOR_BYTES / 4;
-  static HELIOS_INLINE Pack<T> convert(const Pack<T>& x) { return x; }
-  template <class U = T, class = std::enable_if_t<sizeof(U) == 4> >
-  static HELIOS_INLINE Narrow convert(const Wide& x) {
-    HELIOS_EACH(Narrow, native::narrow(x.part[0], x.part[1]));
+  using V = Pack<T, G>;
+  using Mixing = Pack<double, G>;
+  static constexpr int kLanes = HELIOS_VECTOR_BYTES / 4, kGPoints = G;
+  template <class U>
+  static HELIOS_INLINE V convert(const Pack<U, G>& x) {
+    if constexpr (sizeof(U) == sizeof(T)) {
+      return x;
+    } else {
+      HELIOS_EACH(V, native::narrow(x.part[2 * i], x.part[2 * i + 1]));
+    }
   }
-  static HELIOS_INLINE Pack<T> load(const double* from) {
-    Wide x;
-    x.part[0] = *reinterpret_cast<const Unaligned*>(from);
-    x.part[1] = *reinterpret_cast<const Unaligned*>(from + Wide::kWidth);
+  static HELIOS_INLINE V load(const double* from, ptrdiff_t g_stride) {
+    Pack<double, G> x;
+    HELIOS_UNROLL
+    for (int i = 0; i < 2 * G; ++i)
+      x.part[i] = *reinterpret_cast<const Unaligned*>(from + i / 2 * g_stride + i % 2 * Wide::kWidth);
     return convert(x);
   }
 };
@@ -247,27 +279,28 @@ template <class T>
 using Bits = Register<std::conditional_t<sizeof(T) == 8, uint64_t, uint32_t> >;
 
 // e^-x = 2^n e^r with |r| <= ln(2)/2. Adding kRound leaves n, with the exponent's bias, in the last bits.
-template <class T>
-HELIOS_INLINE Decay<Pack<T> > decay(const Pack<T>& argument) {
+template <class T, int G>
+HELIOS_INLINE Decay<Pack<T, G> > decay(const Pack<T, G>& argument) {
   constexpr bool kDouble = sizeof(T) == 8;
   constexpr T kRound = kDouble ? 0x1.8p52 + 1023 : 0x1.8p23 + 127;
   constexpr double kSeries[] = {1. / 2,    1. / 6,     1. / 24,     1. / 120,     1. / 720,
                                 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800, 1. / 39916800};
   constexpr double kShortSeries[] = {1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040};
   // At the cap, 2^n has all its exponent bits zero, and is 0.
-  const Pack<T> x = smaller(Pack<T>(kDouble ? 709.1 : 88.0), argument);
-  const Pack<T> rounded = x * T(-1.4426950408889634) + kRound, n = rounded - kRound;
-  const Pack<T> r = (n * T(-0.693359375) - x) + n * T(2.1219444005469058e-4);
-  const Pack<T> expm1 = r * r * (kDouble ? polynomial(r, kSeries) : polynomial(r, kShortSeries)) + r;
-  Pack<T> power;
+  const Pack<T, G> x = smaller(Pack<T, G>(kDouble ? 709.1 : 88.0), argument);
+  const Pack<T, G> rounded = x * T(-1.4426950408889634) + kRound, n = rounded - kRound;
+  const Pack<T, G> r = (n * T(-0.693359375) - x) + n * T(2.1219444005469058e-4);
+  const Pack<T, G> expm1 = r * r * (kDouble ? polynomial(r, kSeries) : polynomial(r, kShortSeries)) + r;
+  Pack<T, G> power;
+  HELIOS_UNROLL
   for (int i = 0; i < power.kParts; ++i)
     power.part[i] = (Register<T>)((Bits<T>)rounded.part[i] << (kDouble ? 52 : 23));
   return {power * expm1 + power, (T(1) - power) - power * expm1};
 }
 
 // Lane by lane: only the exact solvers need it, and they are for checks.
-template <class T>
-HELIOS_INLINE Pack<T> logarithm(Pack<T> x) {
+template <class T, int G>
+HELIOS_INLINE Pack<T, G> logarithm(Pack<T, G> x) {
   for (int i = 0; i < x.kParts; ++i)
     for (int lane = 0; lane < x.kWidth; ++lane) x.part[i][lane] = logarithm(T(x.part[i][lane]));
   return x;

@@ -12,7 +12,7 @@
 
 namespace helios {
 
-enum Flag { kJacobian = 1, kSlopes = 2, kDetail = 4, kBeam = 8, kExact = 16 };
+enum Flag { kJacobian = 1, kSlopes = 2, kDetail = 4, kBeam = 8, kExact = 16, kRough = 32 };
 
 // Groups of opacity entries. Only kLines has g-points; kForward is scattering times g0.
 enum Group { kLines, kContinuum, kScattering, kForward, kGroups };
@@ -63,6 +63,12 @@ struct Column {
   HELIOS_INLINE const double* entry_weights() const { return air_mass() + slabs(); }  // [gas level][entry]
   HELIOS_INLINE const double* entry_slopes() const { return entry_weights() + gas_levels() * entries(); }
 
+  // The row of its table that an entry reads, where `at` is a gas level times entries().
+  HELIOS_INLINE const double* row(Group group, int entry, int at) const {
+    const size_t size = size_t(group == kLines ? g_points() : 1) * bins();
+    return tables[entry_tables()[entry]] + entry_rows()[at + entry] * size;
+  }
+
   template <class V>
   HELIOS_INLINE V bin_value(BinRow row, int bin) const {
     return load<V>(tables[0] + row * bins() + bin);
@@ -92,24 +98,17 @@ struct Opacity {
 // Interpolation and correlated mixing (Malik et al. 2017, section 2.3): the weighted sum of a group's rows.
 template <class V, bool Slopes>
 HELIOS_INLINE Opacity<V> mix_opacity(const Column& column, Group group, int level, int g, int bin) {
-  using S = Scalar<V>;
+  using M = typename Traits<V>::Mixing;
+  using S = Scalar<M>;
   const int at = column.gas_level(level) * column.entries();
-  const size_t row_size = size_t(group == kLines ? column.g_points() : 1) * column.bins();
-  const size_t offset = size_t(g) * column.bins() + bin;
-  Opacity<V> sum{V(S(0)), V(S(0))};
-  const int first = column.first_entry(group), end = column.first_entry(group + 1);
-  const auto place = [&](int entry) {
-    return column.tables[column.entry_tables()[entry]] + column.entry_rows()[at + entry] * row_size + offset;
-  };
-  for (int entry = first; entry < end; ++entry) {
-    const V k = load<V>(place(entry));
-    sum.value = sum.value + k * S(column.entry_weights()[at + entry]);
-    if (Slopes) sum.slope = sum.slope + k * S(column.entry_slopes()[at + entry]);
+  const size_t offset = place_in_row(group == kLines ? column.g_points() : 1, g, bin);
+  M value(S(0)), slope(S(0));
+  for (int entry = column.first_entry(group); entry < column.first_entry(group + 1); ++entry) {
+    const M k = load<M>(column.row(group, entry, at) + offset, kBlockBins);
+    value = value + k * S(column.entry_weights()[at + entry]);
+    if (Slopes) slope = slope + k * S(column.entry_slopes()[at + entry]);
   }
-  // The next g-point. Neighbouring levels mostly read the same rows.
-  if (Traits<V>::kLanes > 1 && group == kLines && level % 8 == 0)
-    for (int entry = first; entry < end; ++entry) prefetch<V>(place(entry) + column.bins());
-  return sum;
+  return {convert<V>(value), convert<V>(slope)};
 }
 
 // What the g-points of a bin share at each level. Values and their slopes are kept apart, in these slots.

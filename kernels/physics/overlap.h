@@ -154,12 +154,12 @@ HELIOS_OUTLINE void interpolate_gas(const Mixture& job, int gas, int level, int 
                                     const Memory& m) {
   const int points = job.g_points(), first = job.first_entries()[gas];
   const int count = job.first_entries()[gas + 1] - first, at = level * job.entries() + first;
-  const size_t bins = job.bins(), row_size = points * bins;
+  const size_t row_size = size_t(points) * job.bins();
   const int* rows = job.entry_rows() + at;
   const double *weights = job.entry_weights() + at, *slopes = job.entry_slopes() + (Slopes ? at : 0);
-  const double* table = job.tables[gas] + bin;
+  const double* table = job.tables[gas] + place_in_row(points, 0, bin);
   V previous(0.0), fall(0.0);
-  for (int g = 0; g < points; ++g, table += bins) {
+  for (int g = 0; g < points; ++g, table += kBlockBins) {
     V value(0.0), slope(0.0);
     for (int entry = 0; entry < count; ++entry) {
       const V row = load<V>(table + rows[entry] * row_size);
@@ -230,7 +230,8 @@ HELIOS_INLINE void overlap(const Mixture& job, int level, int bin, const Memory&
 
 // Where slot `slot` of m.mixed goes.
 HELIOS_INLINE double* mixture_output(const Mixture& job, int slot, int level, int g, int bin) {
-  return job.output + (size_t(slot * job.levels() + level) * job.g_points() + g) * job.bins() + bin;
+  const size_t row = size_t(slot) * job.levels() + level;
+  return job.output + row * job.g_points() * job.bins() + place_in_row(job.g_points(), g, bin);
 }
 
 }  // namespace helios

@@ -29,7 +29,7 @@
 
 namespace helios {
 
-// The arguments of every kernel: see helios_core.plugin.Job. Tables are [row][g-point][padded bin].
+// The arguments of every kernel: see helios_core.plugin.Job.
 struct JobView {
   const int* integers;
   const double* reals;
@@ -37,11 +37,20 @@ struct JobView {
   double* output;
 };
 
+// A row of a table is [block of bins][g-point][bin of the block], so that what a task reads of it lies
+// together.
+constexpr int kBlockBins = 16;
+
+HELIOS_INLINE size_t place_in_row(int g_points, int g, int bin) {
+  return (size_t(bin / kBlockBins) * g_points + g) * kBlockBins + bin % kBlockBins;
+}
+
 template <class V>
 struct Traits {
   using Scalar = V;
-  static constexpr int kLanes = 1;
-  static HELIOS_INLINE V load(const double* from) { return V(*from); }
+  using Mixing = V;  // what tables are summed in
+  static constexpr int kLanes = 1, kGPoints = 1;
+  static HELIOS_INLINE V load(const double* from, ptrdiff_t) { return V(*from); }
   template <class From>
   static HELIOS_INLINE V convert(From x) {
     return V(x);
@@ -54,18 +63,10 @@ using Scalar = typename Traits<V>::Scalar;
 template <class V>
 constexpr bool kIsDouble = sizeof(Scalar<V>) == 8;
 
+// A vector that holds several g-points finds each `g_stride` after the last.
 template <class V>
-HELIOS_INLINE V load(const double* from) {
-  return Traits<V>::load(from);
-}
-
-// A hint that load<V>(from) will be wanted soon.
-template <class V>
-HELIOS_INLINE void prefetch([[maybe_unused]] const double* from) {
-#if defined(__GNUC__) && !defined(__CUDACC__)
-  for (int lane = 0; Traits<V>::kLanes > 1 && lane < Traits<V>::kLanes; lane += 8)
-    __builtin_prefetch(from + lane, 0, 2);
-#endif
+HELIOS_INLINE V load(const double* from, ptrdiff_t g_stride = 0) {
+  return Traits<V>::load(from, g_stride);
 }
 
 // Between double and single precision, lane by lane.

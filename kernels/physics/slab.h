@@ -156,9 +156,12 @@ HELIOS_PURE HELIOS_OUTLINE BeamSlab<V> beam_slab(const V& absorption, const V& s
   const V along = (mode.lost + beam.lost * mode.kept) * reciprocal(y + z);
   const V mean = (along + against) * per_cosh;
   const V even = z * mean, odd = half_h * (beam.kept + S(1)) - mean;
-  const V sum = (albedo * even + tilt * a * odd) * reciprocal(a * half_h + S(1));
+  const V escaping = reciprocal(a * half_h + S(1)), sum = (albedo * even + tilt * a * odd) * escaping;
   const V difference = (albedo * x * odd + tilt * even) * reciprocal(x * half_h + S(1));
-  return {(sum + difference) * S(0.5), (sum - difference) * S(0.5), beam.kept, beam.lost - sum};
+  // beam.lost - sum, in a form that keeps its digits where nearly all is scattered: lost - even = y² odd / z.
+  const V trapped = albedo * (beam.lost * half_h + x * per_extinction * odd * (1 / air_mass)) - tilt * odd;
+  const V heating = absorption * per_extinction * beam.lost + a * trapped * escaping;
+  return {(sum + difference) * S(0.5), (sum - difference) * S(0.5), beam.kept, heating};
 }
 
 }  // namespace helios

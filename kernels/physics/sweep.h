@@ -36,9 +36,10 @@ enum KeptSlot {
 };
 enum KeptBeamSlot { kKeptBeam, kScatterUp, kScatterDown, kThrough, kAbsorbed, kBeamBelow, kKeptBeamSlots };
 
-template <class V, class F, class Stride = UnitStride>
+// Bin is V for a single g-point.
+template <class V, class F, class Stride = UnitStride, class Bin = V>
 struct SweepMemory {
-  Workspace<V, kBinSlots, Stride> bin;             // [level], shared by the g-points of a bin
+  Workspace<Bin, kBinSlots, Stride> bin;           // [level], shared by the g-points of a bin
   Workspace<F, kBinSlots, Stride> bin_slopes;      // [level], likewise
   Workspace<V, kSweepSlots, Stride> sweep;         // [level]
   Workspace<V, kSweepSlots, Stride> downward;      // [layer]
@@ -68,9 +69,15 @@ HELIOS_INLINE Slab<V> floor_slab(const Column& column, int bin) {
   return {albedo, V(S(0)), S(1) - albedo, V(S(0))};
 }
 
+struct Idle {
+  HELIOS_INLINE void operator()(int) const {}
+};
+
 // Without kDetail the sum kDown is left out: it follows from kUp and kHeating.
-template <class V, class F, bool Beam, bool Keep, bool Slopes, class Memory, class Sink>
-HELIOS_INLINE void sweep(const Column& column, int g, int bin, const Memory& m, Sink& sink) {
+// ahead(layer) lets a back end fetch the next point's opacities a few at a time, while the arithmetic runs.
+template <class V, class F, bool Beam, bool Keep, bool Slopes, class Memory, class Sink, class Ahead = Idle>
+HELIOS_INLINE void sweep(const Column& column, int g, int bin, const Memory& m, Sink& sink,
+                         Ahead ahead = {}) {
   using S = Scalar<V>;
   const V zero(S(0));
   const int last = column.slabs() - 1;
@@ -81,7 +88,7 @@ HELIOS_INLINE void sweep(const Column& column, int g, int bin, const Memory& m, 
     const Opacity<V> lines = mix_opacity<V, Slopes>(column, kLines, k + 1, g, bin);
     const V kappa = lines.value + m.bin(kBinAbsorption, k + 1);
     m.sweep(kPass, k) = kappa;
-    if (Slopes) {
+    if constexpr (Slopes) {
       m.kept(kKappa, k + 1) = convert<F>(kappa);
       m.kept(kKappaSlope, k + 1) = convert<F>(lines.slope) + m.bin_slopes(kBinAbsorption, k + 1);
     }
@@ -118,7 +125,7 @@ HELIOS_INLINE void sweep(const Column& column, int g, int bin, const Memory& m, 
     }
     if (Beam) {
       if (k % 2 == 0) sink.sum(kDirect, k / 2, direct);
-      if (Keep && Slopes) {
+      if constexpr (Keep && Slopes) {
         m.kept_beam(kKeptBeam, k) = convert<F>(direct);
         m.kept_beam(kScatterUp, k) = convert<F>(beam.up);
         m.kept_beam(kScatterDown, k) = convert<F>(beam.down);
@@ -143,9 +150,10 @@ HELIOS_INLINE void sweep(const Column& column, int g, int bin, const Memory& m, 
       m.sweep(kSource, k - 1) = upper.pass * source + upper.source;
       m.sweep(kPass, k) = upper.gain * pass + gain;
       m.sweep(kSource, k) = upper.gain * source + upper.rest + rest;
+      ahead(k / 2);
       sink.sum(kEmission, k / 2, (upper.e + slab.e) * m.bin(kBinPlanck, k) * S(2));
     }
-    if (Keep) {
+    if constexpr (Keep) {
       m.kept(kR, k) = convert<F>(slab.r);
       m.kept(kT, k) = convert<F>(slab.t);
       m.kept(kE, k) = convert<F>(slab.e);
@@ -154,7 +162,7 @@ HELIOS_INLINE void sweep(const Column& column, int g, int bin, const Memory& m, 
       if (k % 2 == 1) m.kept(kLeakAbove, k) = convert<F>(above.leak);
       m.kept(kPassUp, k) = convert<F>(pass);
     }
-    if (Slopes) {
+    if constexpr (Slopes) {
       m.kept(kGradient, k) = convert<F>(gradient);
       m.kept(kU, k) = convert<F>(source);
       m.kept(kD, k) = convert<F>(falling);

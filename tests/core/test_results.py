@@ -190,20 +190,3 @@ def test_dissociation_in_a_convective_zone_is_a_warning():
     assert not any(
         "dissociates" in text for text in model.replace(settings={"convection.adiabat": 0.1}).solve().warnings
     )
-
-
-def test_a_warm_start_borrows_the_jacobian_and_gives_the_cold_answer(monkeypatch):
-    from helios_core.plugin import Problem
-
-    model = small(SETTINGS | {"grid.layers": 50})
-    earlier, moved = model.solve(), model.replace(settings={"planet.semi_major_axis": 0.033})
-    cold, asked, evaluate = moved.solve(), [], Problem.evaluate
-    monkeypatch.setattr(
-        Problem, "evaluate", lambda self, t, mode=None: asked.append(mode) or evaluate(self, t, mode)
-    )
-    np.testing.assert_allclose(moved.solve(earlier).temperature, cold.temperature, atol=2e-3)
-    assert set(asked) == {None}
-    far = model.replace(settings={"opacity.kappa": 0.1, "planet.internal_temperature": 600})
-    warm = far.solve(earlier)
-    assert warm.converged
-    np.testing.assert_allclose(warm.temperature, far.solve().temperature, atol=2e-3)

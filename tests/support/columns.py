@@ -53,7 +53,7 @@ def fluxes(column, solver="noniso-scatter", **options):
     return helios_core.component("solver", solver)(**options).prepare(Setup(grid=column.grid)).fluxes(column)
 
 
-def random_column(seed, scattering=True, **options):
+def random_column(seed, scattering=True, grid=GRID, **options):
     """Slabs from transparent to opaque, with every kind of boundary."""
     rng = np.random.default_rng(seed)
     levels = 2 * rng.integers(3, 12) + 1
@@ -65,8 +65,9 @@ def random_column(seed, scattering=True, **options):
     return column(
         np.geomspace(1e-4, 1e3, levels),
         rng.uniform(300, 2000, levels),
-        10 ** rng.uniform(-6, 2, (1, GRID.bins, 2)) * rng.uniform(0.5, 2, (levels, 1, 1)),
-        10 ** rng.uniform(-4, 1, GRID.bins) * scattering,
+        10 ** rng.uniform(-6, 2, (1, grid.bins, grid.g_points)) * rng.uniform(0.5, 2, (levels, 1, 1)),
+        10 ** rng.uniform(-4, 1, grid.bins) * scattering,
         rng.uniform(-0.5, 0.9),
+        grid=grid,
         **choices | options,
     )

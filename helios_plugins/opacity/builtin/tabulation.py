@@ -2,8 +2,6 @@
 
 import threading
 
-import numpy as np
-
 from helios_core.plugin import SpectralGrid, Table
 
 from .distribution import Distributions
@@ -34,10 +32,13 @@ class GrowingTable:
     def _grow(self, nodes: range) -> None:
         grid, pressures = self._grid, self._model.pressures
         table = Table.blank(len(nodes) * pressures.size, grid.bins, grid.g_points)
-        for node, rows in zip(nodes, np.split(table.packed, len(nodes)), strict=True):
+        for index, node in enumerate(nodes):
+            rows = slice(index * pressures.size, (index + 1) * pressures.size)
             if node in self._nodes:
                 start = self._nodes.index(node) * pressures.size
-                rows[:] = self._table.packed[start : start + pressures.size]
+                table.packed[rows] = self._table.packed[start : start + pressures.size]
             else:
-                rows[:, :, : grid.bins] = self._distributions.at(self._model.temperatures[node], pressures)
+                table.fill(
+                    rows, self._distributions.at(self._model.temperatures[node], pressures).swapaxes(1, 2)
+                )
         self._nodes, self._table = nodes, table
