@@ -58,6 +58,14 @@ class Table:
         if tail := values.shape[1] - end:
             target[:, block + whole, :tail] = values[:, end:]
 
+    def part(self, rows: slice) -> "Table":
+        """A table of a run of these rows, in the same memory."""
+        table = Table.__new__(Table)
+        table._packed = self.packed[rows]
+        table.rows, table.bins, table.g_points = len(table._packed), self.bins, self.g_points
+        table._unsound_rows = None if self._unsound_rows is None else self._unsound_rows[rows]
+        return table
+
     def at(self, rows: NDArray[np.integer], bins: NDArray[np.integer]) -> Array:
         """The values at indices that broadcast together, with the g-points along a last axis."""
         return self.packed[rows, bins // BLOCK_BINS, :, bins % BLOCK_BINS]

@@ -100,7 +100,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     # Start-up makes many objects and frees none, so collecting then, or at the exit, only costs time.
-    gc.set_threshold(200_000)
+    gc.set_threshold(500_000)
     try:
         cli(prog_name="helios")
     finally:

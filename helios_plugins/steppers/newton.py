@@ -70,7 +70,7 @@ def _newton(problem: Problem, temperature: Array, tolerance: float | None, exact
             kept, slope = state.kept_jacobian, state.adiabat_slope
         assert kept is not None
         try:
-            if reuse and state.adiabat is None:
+            if exact and state.adiabat is None:  # this inverts the matrix, which pays where it is reused
                 step = kept.step(temperature, state.heating)
             else:
                 step, convecting = newton_step(state, kept.at(temperature), convecting, slope)
@@ -94,12 +94,13 @@ def _newton(problem: Problem, temperature: Array, tolerance: float | None, exact
         if exact and not reuse and size > (1.5 * last_size if last_size < np.inf else 0.5):
             exact, frozen_for, last_size = False, 3, np.inf
             continue
-        damping = _damped(damping, step, None if reuse else previous)
+        damping, previous = _damped(damping, step, None if reuse else previous), None if reuse else step
         if reuse and not unproven:
             reuse = _worth_reusing(size, last_size, 0.3 * (tolerance or 1) / temperature.max())
         else:
             reuse, unproven = exact and size < min(0.05, 0.5 * last_size), False
-        temperature, previous, last_size = moved(temperature, damping * step), step, size
+        # What a rough step leaves is in part its noise, which says nothing against the Jacobian.
+        temperature, last_size = moved(temperature, damping * step), max(size, _ROUGH_ABOVE * rough)
         frozen_for -= 1
         if not exact and size < 0.05 and frozen_for <= 0:
             exact, last_size = True, np.inf

@@ -48,7 +48,8 @@ class Intervals:
 def bin_means(pair: Pair, grid: SpectralGrid) -> Array:
     """The coefficient of a pair at its temperatures, averaged over each bin's wavenumbers; (T, bins)."""
     cut = Intervals.of(pair, 1 / grid.edges[1:], 1 / grid.edges[:-1])
-    return np.concatenate([cut.mean(pair.coefficient(cut.wavenumber, t)) for t in pair.temperatures[:, None]])
+    pieces = np.array_split(pair.temperatures, min(1 + cut.wavenumber.size // 100, pair.temperatures.size))
+    return np.concatenate([cut.mean(pair.coefficient(cut.wavenumber, kelvin)) for kelvin in pieces])
 
 
 def _total(mean: Floats, deviation: Floats, scores: Floats) -> Floats:

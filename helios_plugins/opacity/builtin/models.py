@@ -38,8 +38,8 @@ class Bands:
 
     def profiles(self, wavenumber: Array, temperature: Array) -> tuple[Array, Array]:
         """Each band's absorption, and its e-foldings below its peak; (T, wavenumber, band)."""
-        centre, strength, power, red, blue, growth = self.bands.T[:6]
-        kelvin, nu = temperature[:, None, None], wavenumber[:, None]
+        centre, strength, power, red, blue, growth = self.bands.T[:6, :, None]
+        kelvin, nu = temperature[:, None, None], wavenumber
         warmth = np.log(kelvin / REFERENCE)
         red_width = np.exp(red + growth * warmth)
         blue_width = np.exp(blue + (growth - self.shared["head"]) * warmth)
@@ -47,13 +47,15 @@ class Bands:
         distance = offset / np.where(offset < 0, red_width, blue_width)
         wing = np.where(offset < 0, self.shared["red_wing"], self.shared["blue_wing"])
         core = np.exp(self.shared["core"])
-        depth = np.exp(wing / 2 * np.log(core**2 + distance**2)) - core**wing
+        at_peak = np.where(offset < 0, core ** self.shared["red_wing"], core ** self.shared["blue_wing"])
+        depth = np.exp(wing / 2 * np.log(core**2 + distance**2)) - at_peak
         peak = np.exp(strength + power * warmth) / (red_width + blue_width)
         # Detailed balance, which takes absorption to zero as ν² at the red end.
         balance = nu * np.tanh(SECOND_RADIATION * nu / (2 * kelvin))
         peak = peak / (centre * np.tanh(SECOND_RADIATION * centre / (2 * kelvin)))
         depth = np.minimum(depth, 80.0)
-        return peak * balance * np.exp(-depth), depth
+        # Worked out with the wavenumbers last, where NumPy's loops are long.
+        return (peak * balance * np.exp(-depth)).swapaxes(1, 2), depth.swapaxes(1, 2)
 
     def intervals(self, wavenumber: Array, width: Array) -> NDArray[np.integer]:
         """Into how many intervals to cut bins at these wavenumbers, so that the bands are smooth in each."""

@@ -15,10 +15,12 @@ class GrowingTable:
     """
 
     def __init__(self, model: Molecule | Alkali, grid: SpectralGrid) -> None:
-        self._model, self._grid, self._distributions = model, grid, Distributions(model, grid)
+        self._model, self._distributions = model, Distributions(model, grid)
         self._lock = threading.Lock()
         self._nodes = range(0)
-        self._table = Table.blank(0, grid.bins, grid.g_points)
+        # Rows take memory only once they are filled.
+        self._whole = Table.blank(model.temperatures.size * model.pressures.size, grid.bins, grid.g_points)
+        self._table = self._whole.part(slice(0))
 
     def covering(self, first: int, last: int) -> tuple[Table, int]:
         """A table with these rows of the model's whole [T, P] table, and which of those it starts at."""
@@ -30,15 +32,8 @@ class GrowingTable:
             return self._table, self._nodes.start * stride
 
     def _grow(self, nodes: range) -> None:
-        grid, pressures = self._grid, self._model.pressures
-        table = Table.blank(len(nodes) * pressures.size, grid.bins, grid.g_points)
-        for index, node in enumerate(nodes):
-            rows = slice(index * pressures.size, (index + 1) * pressures.size)
-            if node in self._nodes:
-                start = self._nodes.index(node) * pressures.size
-                table.packed[rows] = self._table.packed[start : start + pressures.size]
-            else:
-                table.fill(
-                    rows, self._distributions.at(self._model.temperatures[node], pressures).swapaxes(1, 2)
-                )
-        self._nodes, self._table = nodes, table
+        pressures, stride = self._model.pressures, self._model.pressures.size
+        for node in set(nodes) - set(self._nodes):
+            values = self._distributions.at(self._model.temperatures[node], pressures)
+            self._whole.fill(slice(node * stride, (node + 1) * stride), values.swapaxes(1, 2))
+        self._nodes, self._table = nodes, self._whole.part(slice(nodes.start * stride, nodes.stop * stride))
