@@ -9,9 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ._model import Model
-from ._opacity import Table
 from ._result import Result
 from ._spectral import Array
+from ._table import Table
 from ._transfer import Device, Job
 
 MOST_COLUMNS = 64

@@ -14,7 +14,7 @@ from . import _registry
 from ._atmosphere import Notice
 from ._choice import Choice, choose, fields_of, with_option
 from ._errors import InputError, suggest
-from ._files import open_binary, read_text
+from ._files import is_hdf5, read_text
 from ._options import OptionError, plain
 from ._planets import planet_settings
 from ._sections import DEFAULT_COMPONENTS, SECTIONS
@@ -273,11 +273,6 @@ def _flatten(settings: Mapping[str, Any]) -> Iterator[tuple[Key, Any]]:
         else:
             keys = ", ".join(f"{section}.{name}" for name in fields_of(SECTIONS[section]))
             raise InputError(f"'{section}' is a section, not a key. Set one of {keys}.")
-
-
-def is_hdf5(path: Path) -> bool:
-    with open_binary(path) as stream:
-        return stream.read(8) == b"\x89HDF\r\n\x1a\n"
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

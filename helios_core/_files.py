@@ -39,6 +39,15 @@ def open_binary(path: Path) -> Iterator[IO[bytes]]:
         raise unreadable(path, error) from None
 
 
+def is_hdf5(path: Path) -> bool:
+    """By the file's first bytes, without the time that importing h5py takes. Raises InputError."""
+    try:
+        with open(path, "rb") as stream:
+            return stream.read(8) == b"\x89HDF\r\n\x1a\n"
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
 def unreadable(path: Path, error: Exception) -> InputError:
     """The message for a file that cannot be opened or ends early."""
     if isinstance(error, FileNotFoundError):

@@ -8,8 +8,9 @@ import numpy as np
 from ._atmosphere import Atmosphere
 from ._errors import InputError
 from ._guard import Working, checked_opacity
-from ._opacity import ProportionalScattering, Table, Term
+from ._opacity import ProportionalScattering, Term
 from ._spectral import Array
+from ._table import Table
 
 NUDGE = 1e-6  # relative change of T for differences
 

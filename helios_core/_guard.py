@@ -8,8 +8,9 @@ import numpy as np
 
 from ._atmosphere import Atmosphere, Composition
 from ._errors import HeliosError, PluginError
-from ._opacity import ProportionalScattering, Table, Term
+from ._opacity import ProportionalScattering, Term
 from ._spectral import Array
+from ._table import Table
 from ._transfer import Column, Fluxes
 from .constants import BAR
 

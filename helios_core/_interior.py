@@ -9,7 +9,7 @@ import numpy as np
 
 from ._atmosphere import Atmosphere, Notice, outside_range
 from ._errors import InputError
-from ._opacity import Interpolator
+from ._interpolator import Interpolator
 from ._options import parse_unit
 from ._sections import ConvectionSection, HeatingSection
 from ._setup import Setup

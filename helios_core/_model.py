@@ -14,6 +14,7 @@ from ._assembly import Assembly
 from ._choice import Choice
 from ._config import Config
 from ._errors import InputError, NotConvergedWarning, PluginError, suggest
+from ._files import checksum
 from ._loop import Outcome, find_equilibrium
 from ._problem import Problem
 from ._profiles import Profile, as_profile, start_temperature
@@ -100,7 +101,10 @@ class Model:
     def spectrum(self, profile: Any, transmission: bool = False) -> Result:
         """The spectrum of a fixed profile, a Result or a file, on this model's layers and spectral grid."""
         fixed = as_profile(profile, self._assembly.config.section("profile").pressure_unit)
-        return warn_if_failed(self._spectrum(fixed, transmission))
+        result = self._spectrum(fixed, transmission)
+        if isinstance(profile, str | os.PathLike):
+            result.inputs[str(fixed.path)] = checksum(fixed.path)
+        return warn_if_failed(result)
 
     def _spectrum(self, profile: Profile, transmission: bool) -> Result:
         assembly = self._assembly

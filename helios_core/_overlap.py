@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._opacity import Table, Term, padded
+from ._opacity import Term
 from ._spectral import Array, SpectralGrid
+from ._table import Table, padded
 from ._transfer import Device, Job
 
 Integers = NDArray[np.integer]

@@ -38,6 +38,7 @@ class State:
     atmosphere: Atmosphere
     rough: bool = False
     """Whether it may be in single precision. Such a state is never taken for an equilibrium."""
+    _detailed_column: Column | None = None
 
     @functools.cached_property
     def kept_jacobian(self) -> KeptJacobian | None:
@@ -163,7 +164,10 @@ class Problem:
         adiabat, slope_of_adiabat = self._adiabat(atmosphere), None
         if adiabat is not None and warmer and (nudged := self._adiabat(warmer())) is not None:
             slope_of_adiabat = (nudged - adiabat) / NUDGE
-        return State(self, temperature, heating, matrix, adiabat, slope_of_adiabat, fluxes, atmosphere, rough)
+        kept = column if detail else None  # with random overlap it holds a large table
+        return State(
+            self, temperature, heating, matrix, adiabat, slope_of_adiabat, fluxes, atmosphere, rough, kept
+        )
 
     def fault(self, state: State) -> str | None:
         """Why `state` is not an equilibrium, or None if it is one."""

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 
 from . import _registry
-from ._config import is_hdf5
 from ._errors import InputError
+from ._files import is_hdf5
 from ._options import option
 from ._problem import Problem
 from ._result import Result

@@ -3,7 +3,6 @@
 import functools
 from typing import TYPE_CHECKING
 
-import attrs
 import numpy as np
 
 from ._atmosphere import Atmosphere
@@ -32,8 +31,8 @@ class Solution:
         self.setup: Setup = assembly.setup
         self.state: State = state
         self.atmosphere: Atmosphere = state.atmosphere
-        self.column: Column = attrs.evolve(
-            physics.column(state.atmosphere, state.temperature, device), detail=True
+        self.column: Column = state._detailed_column or physics.column(
+            state.atmosphere, state.temperature, device, detail=True
         )
         """What the solver was given, after any random overlap."""
         detailed = state.fluxes.spectrum is not None and state.fluxes.contribution is not None

@@ -7,8 +7,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ._opacity import ProportionalScattering, Table, Term
+from ._opacity import ProportionalScattering, Term
 from ._spectral import Array, SpectralGrid
+from ._table import Table
 
 
 @attrs.frozen(eq=False)

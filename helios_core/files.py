@@ -10,6 +10,7 @@ if TYPE_CHECKING:
         cache_folder,
         check_writable,
         checksum,
+        is_hdf5,
         open_binary,
         read_text,
         unreadable,
@@ -19,7 +20,7 @@ else:
     __all__, __getattr__ = exports(
         __name__,
         {
-            "_files": "atomic_write cache_folder check_writable checksum open_binary read_text unreadable",
+            "_files": "atomic_write cache_folder check_writable checksum is_hdf5 open_binary read_text unreadable",
             "_text_table": "TextTable read_table",
         },
     )

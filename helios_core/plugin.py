@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from ._errors import suggest
     from ._hookspecs import Command, Progress, hookimpl
     from ._interfaces import Backend, Chemistry, OpacitySource, Solver, StarModel, Stepper
+    from ._interpolator import Interpolator
     from ._kept_jacobian import KeptJacobian
-    from ._opacity import Interpolator, ProportionalScattering, Table, Term
+    from ._opacity import ProportionalScattering, Term
     from ._options import option, parse_unit
     from ._overlap import random_overlap
     from ._problem import Problem, State, Step
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from ._setup import Setup
     from ._solution import Solution
     from ._spectral import Array, SpectralGrid
+    from ._table import Table
     from ._transfer import Boundaries, Column, Device, Fluxes, Job
 else:
     __all__, __getattr__ = exports(
@@ -28,8 +30,9 @@ else:
             "_errors": "suggest",
             "_hookspecs": "Command Progress hookimpl",
             "_interfaces": "Backend Chemistry OpacitySource Solver StarModel Stepper",
+            "_interpolator": "Interpolator",
             "_kept_jacobian": "KeptJacobian",
-            "_opacity": "Interpolator ProportionalScattering Table Term",
+            "_opacity": "ProportionalScattering Term",
             "_options": "option parse_unit",
             "_overlap": "random_overlap",
             "_problem": "Problem State Step",
@@ -38,6 +41,7 @@ else:
             "_setup": "Setup",
             "_solution": "Solution",
             "_spectral": "Array SpectralGrid",
+            "_table": "Table",
             "_transfer": "Boundaries Column Device Fluxes Job",
         },
     )

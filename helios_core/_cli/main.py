@@ -12,7 +12,7 @@ from .. import __version__, _registry
 from .._errors import HeliosError, PluginError, suggest
 from .._hookspecs import Command
 
-BAD_INPUT, NOT_CONVERGED = 2, 3
+BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
 _OWN_COMMANDS = (
     Command(
@@ -65,6 +65,8 @@ class _Shell(click.Group):
             return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
+        except KeyboardInterrupt:
+            ctx.exit(INTERRUPTED)
         except Exception as error:
             if ctx.meta["debug"]:
                 raise
@@ -89,7 +91,8 @@ def printable(text: str) -> str:
 def cli() -> None:
     """Radiative-convective equilibrium and spectra of planetary atmospheres.
 
-    Start with `helios solve`. Exit codes: 0 done, 2 bad input, 3 not converged.
+    Start with `helios solve`. Exit codes: 0 done, 2 bad input, 3 not converged (the last state is
+    saved, after Ctrl-C too), 130 stopped by Ctrl-C with no result to save.
     """
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from .. import _registry
-from .._config import is_hdf5
+from .._files import is_hdf5
 from .._plotting import PANELS, check_figure_path, draw
 from .._profiles import as_profile
 from .._result import Result, Variable

@@ -11,8 +11,9 @@ import click
 
 from .. import _registry
 from .._api import spectrum
-from .._config import Config, is_hdf5
+from .._config import Config
 from .._errors import InputError, NotConvergedWarning
+from .._files import is_hdf5
 from .._model import Model, configure, is_kelvin
 from .._result import Result
 from .options import model_options, output_options

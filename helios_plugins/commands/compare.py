@@ -6,11 +6,11 @@ import click
 
 from helios_core import InputError
 from helios_core.cli import check_outputs, print_json, say
+from helios_core.files import is_hdf5
 
 from ..observations.columns import ROLES
 from ..observations.comparison import Comparison
 from ..observations.drawing import draw
-from ..observations.models import holds_models
 from ..observations.reading import Reading
 from ..observations.units import DEPTH_UNITS
 
@@ -49,7 +49,7 @@ def command(
     check_outputs(plot, None, files)
     if len({path.resolve() for path in files}) < len(files):
         raise InputError("A file is named twice. Name each once.")
-    results = [path for path in files if holds_models(path)]
+    results = [path for path in files if is_hdf5(path)]
     observations = [path for path in files if path not in results]
     if not (results and observations):
         lacking = "a table of observations" if results else "a result of `helios solve`"

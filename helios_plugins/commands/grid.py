@@ -16,7 +16,7 @@ from ..grids import Grid, solve_grid
 from ..grids.grid_file import summary
 from ..grids.space import in_words
 
-_SOME_FAILED, _INTERRUPTED = 3, 130
+_SOME_FAILED = 3
 _MOST_SHOWN, _MOST_IN_JSON = 5, 1000
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -76,7 +76,7 @@ def command(
     except KeyboardInterrupt:
         again = "without --overwrite" if arguments["overwrite"] else "again"
         say(f"The finished models are safe. To go on, run the command {again}.", "Interrupted")
-        raise click.exceptions.Exit(_INTERRUPTED) from None
+        raise
     if plot:
         from ..grids.figure import draw
 
@@ -107,7 +107,7 @@ def _report(grid: Grid, saved: list[Path | None], as_json: bool, seconds: float)
     for text in about["notes"]:
         say(text, "Note")
     for text in sorted(warnings, key=warnings.get, reverse=True)[:_MOST_SHOWN]:
-        say(f"{text} ({warnings[text]} of the models)", "Warning")
+        say(f"{text} (This or the like in {warnings[text]} of the models.)", "Warning")
     if len(warnings) > _MOST_SHOWN:
         say(f"There are more. In all, {about['warned']} models have some: see warning_count.", "Warning")
     for point, reason in failures[:_MOST_SHOWN]:

@@ -22,13 +22,6 @@ _LOCAL_CONFIG = {
 }
 
 
-def require_dask() -> None:
-    try:
-        import distributed  # noqa: F401
-    except ImportError:
-        raise InputError('Grids need Dask. Install it with: pip install "dask[distributed]" xarray') from None
-
-
 @contextlib.contextmanager
 def connected(scheduler: Any, processes: int | None, threads: int) -> Iterator[Any]:
     """A client of `scheduler`: an address, a cluster or a client. If that is None, of this machine's cores."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from helios_core import InputError, Result
-from helios_core.files import unreadable
+from helios_core.files import is_hdf5, unreadable
 from helios_core.plugin import suggest
 
 from .records import Record, blocks, encode, parse_header
@@ -25,16 +25,13 @@ _MOST_BYTES = 8 << 30  # of one model
 def is_grid(path: str | os.PathLike[str]) -> bool:
     """Whether the file was written by `helios grid`, by its content."""
     try:
-        if not os.path.isfile(path):
+        if not (os.path.isfile(path) and is_hdf5(Path(path))):
             return False
-        with open(path, "rb") as stream:
-            if stream.read(8) != b"\x89HDF\r\n\x1a\n":
-                return False
         import h5py
 
         with h5py.File(path) as file:
             return _text(file.attrs.get("format", "")) == FORMAT
-    except (OSError, KeyError, RuntimeError):
+    except (InputError, OSError, KeyError, RuntimeError):
         return False
 
 
@@ -116,10 +113,8 @@ class Grid:
 
     def to_xarray(self) -> Any:
         """The dataset, as `xarray.open_dataset` gives it: arrays are read when they are used."""
-        try:
-            import xarray
-        except ImportError:
-            raise InputError("to_xarray needs xarray. Install it with: pip install xarray") from None
+        import xarray
+
         return xarray.open_dataset(self.path, engine="h5netcdf")
 
     def result(self, which: int | Mapping[str, Any]) -> Result:

@@ -13,7 +13,7 @@ from helios_core import InputError, __version__
 from helios_core.files import check_writable
 
 from . import needs
-from .cluster import connected, require_dask
+from .cluster import connected
 from .grid_file import Grid, is_grid, records, summary
 from .identity import difference, identity
 from .plan import Plan
@@ -51,7 +51,6 @@ def solve_grid(
     the flags of `helios grid`, and the choices are those of `helios_core.Model`. Models that fail raise
     nothing: see `Grid.failures`.
     """
-    require_dask()
     output = Path(output)
     _check_arguments(output, scheduler, workers, timeout)
     without = _variables_to_drop(without)

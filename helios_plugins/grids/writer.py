@@ -1,9 +1,9 @@
 """From the store to one NetCDF-4 file, a block of models at a time. docs/grids.md describes the format."""
 
-import io
 import itertools
 import json
 import math
+import re
 import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,8 +14,7 @@ import h5netcdf
 import h5py
 import numpy as np
 
-from helios_core.files import atomic_write
-
+from ..hdf5 import ForgivingStream, hdf5_stream
 from .grid_file import BLOCK_BYTES, FORMAT, FORMAT_VERSION, MOST_IN_BLOCK
 from .records import Entry, Record, blocks, parse_header
 from .space import Space, is_numeric, label
@@ -30,6 +29,7 @@ _SUMMARY = {
     "warning_count": ("i4", "1", "warnings about the model"),
 }
 _MOST_WARNINGS = 20
+_NUMBER = re.compile(r"(?<![\w.])\d[\d.]*(?:e[-+]?\d+)?")  # but not the 2 of H2O
 
 
 @attrs.define
@@ -50,7 +50,7 @@ class _Survey:
         self.arrays: dict[str, _Array] = {}
         self.sizes: dict[str, int] = {}
         self.labels: dict[str, list[str]] = {}
-        self.warnings: dict[str, int] = {}
+        self.warnings: dict[str, tuple[str, int]] = {}  # by their wording: the first one, and how many models
         self.notes: list[str] | None = None  # those that all models have
         self.failures, self.header_bytes = 0, 0
         self._taken = {*taken, *_SUMMARY, "models"}
@@ -72,9 +72,10 @@ class _Survey:
         attributes, layout = parse_header(text)
         notes = attributes["notes"]
         self.notes = notes if self.notes is None else [note for note in self.notes if note in notes]
-        for warning in attributes["warnings"]:
-            if warning in self.warnings or len(self.warnings) < _MOST_WARNINGS:
-                self.warnings[warning] = self.warnings.get(warning, 0) + 1
+        for wording, warning in {_NUMBER.sub("#", text): text for text in attributes["warnings"]}.items():
+            if wording in self.warnings or len(self.warnings) < _MOST_WARNINGS:
+                first, count = self.warnings.get(wording, (warning, 0))
+                self.warnings[wording] = first, count + 1
         for name, words in layout.labels.items():
             self.labels[name] = list(dict.fromkeys(self.labels.get(name, []) + words))
         numbers = np.frombuffer(record.arrays, "<f8")
@@ -100,67 +101,23 @@ class _Survey:
         return tuple(self.sizes[name] for name in array.entry.dimensions)
 
 
-class _Forgiving(io.FileIO):
-    """HDF5 does not recover from a write that fails. So it is told that all is well, and we ask afterwards.
-
-    What could not be written is kept in memory until then: HDF5 reads it back, and crashes on anything else.
-    """
-
-    error: OSError | None = None
-
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self._unwritten: list[tuple[int, bytes]] = []
-
-    def write(self, data: Any) -> int:
-        rest = view = memoryview(data).cast("B")
-        try:
-            while rest and not self.error:
-                rest = rest[super().write(rest) :]
-        except OSError as error:
-            self.error = error
-        if rest:
-            self._unwritten.append((self.tell(), bytes(rest)))
-            self.seek(len(rest), io.SEEK_CUR)
-        return len(view)
-
-    def readinto(self, buffer: Any) -> int:
-        view, start = memoryview(buffer).cast("B"), self.tell()
-        count = super().readinto(view) or 0
-        view[count:] = bytes(len(view) - count)
-        for offset, data in self._unwritten:
-            first, last = max(offset, start), min(offset + len(data), start + len(view))
-            if first < last:
-                view[first - start : last - start] = data[first - offset : last - offset]
-        self.seek(start + len(view))
-        return len(view)
-
-    def truncate(self, size: int | None = None) -> int:
-        try:
-            return super().truncate(size)
-        except OSError as error:
-            self.error = self.error or error
-            return size or 0
-
-
 def write(path: Path, space: Space, units: Mapping[str, str], store: Store, about: Mapping[str, Any]) -> None:
     """`store` must hold every model. `about` becomes attributes of the file."""
     survey = _Survey(store.records(), [*space.columns, *(axis.name for axis in space.axes)])
-    with atomic_write(path) as draft, _Forgiving(draft, "w+") as stream:
-        try:
-            with h5netcdf.File(stream, "w") as file:
-                file.attrs.update(
-                    {"format": FORMAT, "format_version": FORMAT_VERSION, **about}
-                    | {"failures": survey.failures, "inputs": json.dumps(store.inputs)}
-                    | {"warnings": json.dumps(survey.warnings), "notes": json.dumps(survey.notes or [])}
-                )
-                _declare(file, space, units, survey)
-            if not stream.error:
-                with h5py.File(stream, "r+") as raw:  # h5netcdf takes a millisecond for each assignment
-                    _fill(raw, space, survey, store, stream)
-        finally:
-            if stream.error:
-                raise stream.error
+    with hdf5_stream(path) as stream:
+        with h5netcdf.File(stream, "w") as file:
+            file.attrs.update(
+                {"format": FORMAT, "format_version": FORMAT_VERSION, **about}
+                | {"failures": survey.failures, "inputs": json.dumps(store.inputs)}
+                | {
+                    "warnings": json.dumps(dict(survey.warnings.values())),
+                    "notes": json.dumps(survey.notes or []),
+                }
+            )
+            _declare(file, space, units, survey)
+        stream.check()
+        with h5py.File(stream, "r+") as raw:  # h5netcdf takes a millisecond for each assignment
+            _fill(raw, space, survey, store, stream)
 
 
 def _models_in_block(survey: _Survey) -> int:
@@ -219,7 +176,7 @@ def _coordinate(file: Any, name: str, dimension: str, column: np.ndarray) -> Any
     return file.create_variable(name, (dimension,), h5py.string_dtype(), data=words)
 
 
-def _fill(file: h5py.File, space: Space, survey: _Survey, store: Store, stream: _Forgiving) -> None:
+def _fill(file: h5py.File, space: Space, survey: _Survey, store: Store, stream: ForgivingStream) -> None:
     varying = {key: array for key, array in survey.arrays.items() if array.common is None}
     datasets = {key: file[array.name] for key, array in varying.items()}
     records, offset = store.records(), 0

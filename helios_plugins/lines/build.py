@@ -73,7 +73,11 @@ class _Distributions:
             temperatures=kelvin, pressures=self.axes.bar, edges=edges, g_weights=weights, values=values
         )
         write_exomol(output, table, self.gas.recipe.gas, provenance)
-        return f"{edges.size - 1} bins × {weights.size} g-points"
+        power, step = self.axes.resolving_power, self.axes.step
+        reading = (
+            f" (resolving power {power:g})" if power else f" (sampled every {step:g} cm⁻¹)" if step else ""
+        )
+        return f"{edges.size - 1} bins × {weights.size} g-points{reading}"
 
 
 class _Spectra:

@@ -44,16 +44,10 @@ _MISSING = (b"", b"#", b"nan", b"--")
 
 @functools.cache
 def hitran_api() -> Any:
-    try:
-        # It prints a banner, and changes the filters of warnings.
-        with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            import hapi
-    except ImportError:
-        raise InputError(
-            "HITRAN's molecules, masses and partition functions come from hitran-api, which is not installed. "
-            "Run `pip install hitran-api`."
-        ) from None
+    # It prints a banner, and changes the filters of warnings.
+    with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        import hapi
     return hapi
 
 

@@ -16,6 +16,7 @@ from helios_core.files import atomic_write
 from helios_core.plugin import Array, Notice
 
 from ..chemistry.species import is_formula, molecular_mass
+from ..hdf5 import ForgivingStream, hdf5_stream
 from ..opacity.formats.common import FORMAT_VERSION
 from ..opacity.formats.nemesis import GAS_NUMBERS
 from ..opacity.quantiles import g_nodes
@@ -46,10 +47,10 @@ class KTable:
 
 
 @contextlib.contextmanager
-def _hdf5(path: Path, kind: str, provenance: Provenance) -> Iterator[Any]:
+def _hdf5(stream: ForgivingStream, kind: str, provenance: Provenance) -> Iterator[Any]:
     import h5py
 
-    with atomic_write(path) as draft, h5py.File(draft, "w", locking=False) as file:
+    with h5py.File(stream, "w") as file:
         file.attrs.update(
             format=f"helios-rt {kind}",
             format_version=FORMAT_VERSION,
@@ -79,7 +80,7 @@ def _exomol_axes(file: Any, gas: str, temperatures: Array, pressures: Array) -> 
 
 def write_exomol(path: Path, table: KTable, gas: str, provenance: Provenance) -> None:
     """The values are cm² a molecule."""
-    with _hdf5(path, "k-table", provenance) as file:
+    with hdf5_stream(path) as stream, _hdf5(stream, "k-table", provenance) as file:
         _exomol_axes(file, gas, table.temperatures, table.pressures)
         _put(file, "bin_edges", table.edges, "cm^-1")
         _put(file, "bin_centers", (table.edges[1:] + table.edges[:-1]) / 2, "cm^-1")
@@ -105,10 +106,11 @@ def write_cross_sections(
         for part in parts:
             dataset[(*index, slice(done, done + part.size))] = part
             done += part.size
+            stream.check()
         if done != points:
             raise InputError(f"The saved work for {path} is damaged. Run the command again to start afresh.")
 
-    with _hdf5(path, "cross-sections", provenance) as file:
+    with hdf5_stream(path) as stream, _hdf5(stream, "cross-sections", provenance) as file:
         _exomol_axes(file, gas, temperatures, pressures)
         axis = file.create_dataset("bin_edges", (points,), "f8")  # the format's name for the samples
         values = file.create_dataset("xsecarr", (pressures.size, temperatures.size, points), "f8")
@@ -137,7 +139,7 @@ def write_helios(
     if not table.edges[0] > 0:
         raise InputError("HELIOS's layout is by wavelength, and cannot start at 0 cm⁻¹. Raise --range.")
     edges = 1 / table.edges[::-1]
-    with _hdf5(path, "HELIOS table", provenance) as file:
+    with hdf5_stream(path) as stream, _hdf5(stream, "HELIOS table", provenance) as file:
         _put(file, "temperatures", table.temperatures)
         _put(file, "pressures", table.pressures * BAR)
         _put(file, "interface wavelengths", edges)

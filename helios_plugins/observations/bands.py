@@ -22,7 +22,6 @@ SPITZER = {
     "spitzer_irs_16": (16.0, 15.8),
     "spitzer_mips_24": (24.0, 23.7),
 }
-_NEEDS_SEDPY = "needs the filter curves of astro-sedpy. Run `pip install astro-sedpy`, or give --filter FILE."
 
 
 @attrs.frozen(eq=False)
@@ -83,8 +82,6 @@ def curve_named(label: str, wavelength: float = np.nan) -> str | None:
         return names[key]
     if not (match := re.search(r"f\d{3,4}(?:w2?|m|n|lp)", key)):
         return None
-    if not names:
-        raise InputError(f"The band '{label}' {_NEEDS_SEDPY}")
     cameras = {
         "niriss": ["jwstniriss"],
         "wfc3": ["wfc3ir", "wfc3uvis"],
@@ -97,19 +94,15 @@ def curve_named(label: str, wavelength: float = np.nan) -> str | None:
 
 @functools.cache
 def _sedpy_names() -> dict[str, str]:
-    try:
-        from sedpy.observate import list_available_filters
-    except ImportError:
-        return {}
+    from sedpy.observate import list_available_filters
+
     return {name.lower().replace("_", ""): name for name in list_available_filters()}
 
 
 @functools.cache
 def named_band(name: str) -> Band:
-    try:
-        from sedpy.observate import Filter
-    except ImportError:
-        raise InputError(f"The band {name} {_NEEDS_SEDPY}") from None
+    from sedpy.observate import Filter
+
     curve = Filter(name)
     return Band(name, curve.wavelength * 1e-4, curve.transmission)
 

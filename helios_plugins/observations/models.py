@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from helios_core import Result
-from helios_core.files import open_binary
 from helios_core.plugin import Notice
 
 from ..grids import Grid, is_grid
@@ -16,11 +15,6 @@ class Named(NamedTuple):
     name: str
     varied: dict[str, Any]
     result: Result
-
-
-def holds_models(path: Path) -> bool:
-    with open_binary(path) as stream:
-        return stream.read(8) == b"\x89HDF\r\n\x1a\n"
 
 
 def models_in(path: Path, notices: list[Notice], prefix: bool = False) -> Iterator[Named]:

@@ -6,10 +6,11 @@ import math
 from pathlib import Path
 
 from helios_core import InputError, __version__
-from helios_core.files import atomic_write, cache_folder
+from helios_core.files import cache_folder
 from helios_core.plugin import SpectralGrid, Table
 from helios_core.tables import GasTable
 
+from ..hdf5 import hdf5_stream
 from .formats.common import open_hdf5
 from .regrid import empty_table, regrid
 
@@ -43,6 +44,6 @@ def _save(path: Path, table: Table) -> None:
     import h5py
 
     path.parent.mkdir(parents=True, exist_ok=True)
-    with atomic_write(path) as draft, h5py.File(draft, "w") as file:
+    with hdf5_stream(path) as stream, h5py.File(stream, "w") as file:
         file.attrs["format_version"] = FORMAT_VERSION
         file.create_dataset("values", data=table.packed, chunks=(1, *table.packed.shape[1:]), fletcher32=True)

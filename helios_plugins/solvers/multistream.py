@@ -1,6 +1,7 @@
 """Discrete ordinates: the kernel `multistream`."""
 
 import functools
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -14,6 +15,13 @@ from ._job import Scheme, pack, unpack
 @attrs.frozen
 class Multistream:
     """Discrete ordinates: true angular integration, with scattering."""
+
+    citations: ClassVar[tuple[str, ...]] = (
+        "@article{Stamnes1988, author = {Stamnes, K. and Tsay, S.-C. and Wiscombe, W. and Jayaweera, K.}, "
+        "title = {Numerically stable algorithm for discrete-ordinate-method radiative transfer in multiple "
+        "scattering and emitting layered media}, journal = {Applied Optics}, volume = {27}, "
+        "pages = {2502--2509}, year = {1988}, doi = {10.1364/AO.27.002502}}",
+    )
 
     streams: int = option(8, minimum=4, maximum=16, help="Directions, half of them up: an even number.")
     asymmetry: float = option(

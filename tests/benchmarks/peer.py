@@ -1,4 +1,4 @@
-"""exo_k, the fastest peer that runs here, on the same table and column as HD 189733b."""
+"""exo_k, the fastest peer that runs here, and PICASO, on the same table and column as HD 189733b."""
 
 import contextlib
 import io
@@ -66,3 +66,34 @@ def equilibrium(path):
         options["bg_vmr"] = options.pop("composition")
         run = exo_k.Atm_evolution(acceleration_mode=1, dTmax_use_kernel=300, cp=12000.0, **options)
         run.equilibrate(Fnet_tolerance=2500, N_timestep_ini=1500, N_timestep_max=1500, timestep_factor=0.7)
+
+
+def picaso_thermal_fluxes(column):
+    """A function that has PICASO compute the thermal fluxes as its climate solver does, in five directions.
+
+    Its own tables are not used: it is handed our optical depths, and their making is not timed.
+    It returns the flux that leaves the top, erg/s/cm². `pip install --no-deps picaso` is enough for this.
+    """
+    from picaso.fluxes import get_thermal_1d
+
+    absorption, scattering, _ = column.opacity()
+    mass = np.diff(column.pressure[::2])[:, None, None] / column.gravity
+    extinction = (absorption + scattering)[1::2]
+    depth, albedo = (np.moveaxis(x, 2, 0).copy() for x in (extinction * mass, scattering[1::2] / extinction))
+    albedo = albedo.clip(1e-10, 1 - 1e-10)  # its formulas divide by zero at either end
+    edges, (nodes, weights) = 1 / column.grid.edges, np.polynomial.legendre.leggauss(5)
+    centres, widths, cosines = (edges[1:] + edges[:-1]) / 2, -np.diff(edges), (nodes[:, None] + 1) / 2
+    kelvin, pressure = column.temperature[::2].copy(), column.pressure[::2].copy()
+
+    def evaluate():
+        total = 0
+        for share, tau, w0 in zip(column.grid.g_weights, depth, albedo, strict=True):
+            _, (_, up, _, _) = get_thermal_1d(
+                kelvin.size, centres, centres.size, 5, 1, kelvin, tau, w0, 0 * w0, pressure, cosines,
+                0 * centres, 0, widths, 1,
+            )  # fmt: skip
+            total += share * (weights / 2 * cosines[:, 0]) @ up[:, 0, 0] @ widths
+        return total
+
+    evaluate()
+    return evaluate

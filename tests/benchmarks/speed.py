@@ -4,6 +4,7 @@ Needs HELIOS_TEST_DATA and the `test` extra. --slow adds the paper's time steppi
 Each time is the least of several rounds, and a round takes all cases in turn, so that noise hits them alike.
 """
 
+import importlib.util
 import os
 import subprocess
 import sys
@@ -16,12 +17,14 @@ import peer
 from threadpoolctl import threadpool_limits
 
 import helios_core
+from helios_core.plugin import Step, hookimpl
 from helios_plugins.backends.cpu import instruction_sets
 
 DATA = Path(os.environ["HELIOS_TEST_DATA"]).resolve()
 TABLE = DATA / "premixed/solar_300bins.h5"
 PAPER_GRID = {"spectrum": {"bins": 300, "g_points": 20, "shortest": 1 / 3, "longest": 1e5}}
 GASES = {"path": DATA / "ktables/hitemp80", "gases": ["H2O", "CO", "CO2", "CH4", "H2-H2", "H2-He"]}
+WARM = [("planet", "gravity"), ("planet", "semi_major_axis"), ("star", "radius"), ("star", "temperature")]
 HELIOS = str(Path(sys.executable).with_name("helios"))
 FLOPS_A_SWEEP = 100 * 202 * 6000  # about 100 for each slab and spectral point, counted in sweep.h
 
@@ -68,8 +71,6 @@ class OneSweep:
     seconds = np.inf
 
     def iterate(self, problem, start):
-        from helios_core.plugin import Step
-
         self.seconds = min(timed(lambda: problem.evaluate(start))() for _ in range(20))
         yield Step(problem.evaluate(start), 0, settled=True)
 
@@ -85,6 +86,25 @@ def arithmetic_share(model, start):
     )
 
 
+def picaso(model, solved):
+    """Its thermal fluxes on our final column, if it is installed."""
+    if not importlib.util.find_spec("picaso"):
+        return {}
+
+    class Keeper:
+        @hookimpl
+        def helios_result_variables(self, solution):
+            self.column = solution.column
+
+    remove = helios_core.register(keeper := Keeper())
+    model.solve(solved)
+    remove()
+    evaluate = peer.picaso_thermal_fluxes(keeper.column)
+    ours = solved["thermal_flux"] @ np.diff(solved.wavelength_edges_um) * 1e-4
+    print(f"PICASO's outgoing flux is {evaluate() / ours:.3f} of ours")
+    return {"PICASO": timed(evaluate)}
+
+
 def main(folder):
     cold = helios_core.Model(opacity=TABLE, threads=2)
     solved, gases = cold.solve(), cold.replace(opacity=GASES, settings=PAPER_GRID)
@@ -94,15 +114,17 @@ def main(folder):
         "exo_k": timed(peer.flux_evaluation(TABLE)),
         "cold": solving(cold),
         "whole call": timed(cold.solve),
-        "warm": solving(cold.replace(settings={"planet.gravity": 1950 * 1.05}), solved),
-        "warm, orbit": solving(cold.replace(settings={"planet.semi_major_axis": 0.03142 * 1.05}), solved),
         "one thread": solving(cold.replace(threads=1)),
         "gases": solving(gases),
         "overlap": solving(gases.replace(settings={"opacity.mixing": "random-overlap"})),
         "everything": solving(cold.replace(opacity=[TABLE, cloud], settings=everything)),
     }
+    for section, key in WARM:
+        nudged = cold.replace(settings={f"{section}.{key}": 1.05 * solved.settings[section][key]})
+        quick[f"warm, {section}.{key}"] = solving(nudged, solved)
     for name in instruction_sets():
         quick[name] = solving(cold.replace(threads=1, settings={"backend.instruction_set": name}))
+    quick |= picaso(cold, solved)
     fine = cold.replace(settings={"spectrum.bins": 3000})
     quick |= {
         "3000 bins": solving(fine),
@@ -117,7 +139,7 @@ def main(folder):
         "--help": command(HELIOS, "--help"),
         "list-plugins": command(HELIOS, "list-plugins"),
     }
-    t = least(quick, 8)
+    t = least(quick, 12)
     if "--slow" in sys.argv:
         slow = {"adaptive": solving(cold.replace(stepper="adaptive"))}
         t |= least(slow | {"exo_k equilibrium": timed(lambda: peer.equilibrium(TABLE))}, 1)
@@ -127,7 +149,7 @@ def main(folder):
     print(f"{solved.attributes['device']}, {solved.iterations} iterations")
     for name, seconds in t.items():
         base = over.get(name, "cold")
-        print(f"{name:<24}{seconds * 1e3:>10.1f} ms{seconds / t[base]:>9.2f} × {base}")
+        print(f"{name:<32}{seconds * 1e3:>10.1f} ms{seconds / t[base]:>9.2f} × {base}")
     arithmetic_share(cold, solved)
     print(f"Peak memory: {peak_megabytes(*solve):.0f} MB")
     print(

@@ -89,6 +89,14 @@ def test_an_unconverged_run_is_marked_and_spares_the_earlier_result(helios, tmp_
     np.testing.assert_allclose(Result.load("b.nc").temperature, Result.load("a.nc").temperature, atol=0.01)
 
 
+def test_ctrl_c_with_nothing_to_save_exits_as_shells_expect(helios, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("helios_core._cli.solve.Model", interrupt)
+    assert helios("solve").exit_code == 130
+
+
 def test_ctrl_c_on_a_terminal_shows_progress_and_saves_the_state():
     ours, theirs = pty.openpty()
     slow = ["--stepper", "fixed", "--set", "stepper.timestep=1e-3", "--set", "stepper.max_iterations=1e8"]

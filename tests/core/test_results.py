@@ -1,3 +1,4 @@
+import hashlib
 import shutil
 from pathlib import Path
 
@@ -190,3 +191,10 @@ def test_dissociation_in_a_convective_zone_is_a_warning():
     assert not any(
         "dissociates" in text for text in model.replace(settings={"convection.adiabat": 0.1}).solve().warnings
     )
+
+
+def test_the_spectrum_of_a_profile_records_its_file(saved):
+    _, path = saved
+    model = small(SETTINGS)
+    assert model.spectrum(path).inputs == {str(path): hashlib.sha256(path.read_bytes()).hexdigest()}
+    assert model.inputs == {}

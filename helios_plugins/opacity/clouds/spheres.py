@@ -7,7 +7,7 @@ import importlib.metadata
 import numpy as np
 from numpy.typing import NDArray
 
-from helios_core import InputError, PluginError
+from helios_core import InputError
 from helios_core.files import atomic_write, cache_folder
 from helios_core.plugin import Array
 
@@ -23,12 +23,7 @@ _NEGLIGIBLE = 3e-4  # of the largest contribution of any radius
 
 def cross_sections(indices: Indices, sizes: Sizes, shortest: float, longest: float) -> CrossSections:
     """The mean particle's cross-sections over a range of wavelengths (cm)."""
-    try:
-        version = importlib.metadata.version("miepython")
-    except importlib.metadata.PackageNotFoundError:
-        raise PluginError(
-            "Mie clouds from refractive indices need miepython: pip install miepython"
-        ) from None
+    version = importlib.metadata.version("miepython")
     wavelength = _wavelengths(indices, sizes, shortest, longest)
     index = indices.at(wavelength)
     content = f"{_CACHE_VERSION} {version} {sizes}".encode() + wavelength.tobytes() + index.tobytes()

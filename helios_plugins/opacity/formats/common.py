@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from helios_core import InputError
-from helios_core.files import unreadable
+from helios_core.files import is_hdf5, unreadable
 from helios_core.plugin import Array
 from helios_core.tables import GasTable, PairTable
 
@@ -18,7 +18,6 @@ MAX_CONDITIONS = 100_000  # temperatures × pressures
 MAX_WHOLE = 100_000_000  # values of a table that cannot be read in pieces
 FORMAT_VERSION = 1  # of the tables that `helios ktable` writes
 _OUR_FORMATS = ("helios-rt k-table", "helios-rt cross-sections", "helios-rt HELIOS table")
-_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 @attrs.frozen
@@ -73,7 +72,7 @@ def open_hdf5(path: Path) -> Any:
 
 def hdf5_names(path: Path) -> set[str]:
     """The names at the root of an HDF5 file; none if it is another kind of file."""
-    if first_bytes(path, 8) != _HDF5_SIGNATURE:
+    if not is_hdf5(path):
         return set()
     with open_hdf5(path) as file:
         kind, version = words(file.attrs.get("format", "")), file.attrs.get("format_version", 0)

@@ -19,6 +19,7 @@ from support.models import FLAGS, SMALL, small
 
 import helios_core
 from helios_core import InputError, Result
+from helios_plugins import hdf5
 from helios_plugins.grids import Grid, is_grid, solve_grid, writer
 from helios_plugins.grids.plan import Plan
 from helios_plugins.grids.store import open_store, store_path
@@ -174,7 +175,8 @@ def test_failures_are_recorded_and_the_rest_finish(helios, tmp_path, request):
 CLIENT = """
 import os, resource, signal, sys
 from support.grid_components import Moody
-from support.models import SMALL
+from support.models import FLAGS, SMALL
+from helios_plugins import hdf5
 from helios_plugins.grids import solve_grid, store, writer
 from helios_core import InputError
 
@@ -256,7 +258,7 @@ def test_nothing_is_lost_to_kills_or_a_full_disk_and_nothing_is_mixed(tmp_path, 
     assert solved_since() == third - second
 
     with monkeypatch.context() as patch, pytest.raises(InputError, match=r"No space.*safe"):
-        patch.setattr(writer, "_Forgiving", full_disk(writer._Forgiving))
+        patch.setattr(hdf5, "ForgivingStream", full_disk(hdf5.ForgivingStream))
         here()
     grid = here()
     assert not solved_since()
@@ -326,9 +328,16 @@ def test_other_files_are_not_overwritten(tmp_path):
 
 
 def test_what_a_full_disk_refused_is_read_back_as_written(tmp_path):
-    with full_disk(writer._Forgiving)(tmp_path / "file", "w+") as stream:
+    with full_disk(hdf5.ForgivingStream)(tmp_path / "file", "w+") as stream:
         for data in (b"a" * 69_999, b"bcd", b"ef"):
             stream.write(data)
         stream.seek(69_998)
         stream.readinto(found := bytearray(b"?" * 8))
     assert stream.error and found == b"abcdef\0\0"
+
+
+def test_warnings_that_differ_only_in_their_numbers_are_told_once(helios, tmp_path):
+    shallow = ["--set", "opacity.kappa=1e-7", "--vary", "grid.bottom=1,2,3"]
+    said = helios("grid", *FLAGS, *shallow, "--workers", 1, "-o", tmp_path / "grid.nc").stderr
+    assert said.count("The bottom of the column") == 1
+    assert "(This or the like in 3 of the models.)" in said

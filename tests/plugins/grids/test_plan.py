@@ -1,7 +1,6 @@
 """What varies, and the checks before any work."""
 
 import itertools
-import sys
 
 import attrs
 import numpy as np
@@ -98,13 +97,6 @@ def test_bad_input_is_refused_before_any_work(helios, tmp_path, arguments, messa
     assert outcome.exit_code == 2
     assert message in outcome.stderr
     assert not list(tmp_path.iterdir())
-
-
-def test_without_dask_the_message_says_how_to_get_it(helios, tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    outcome = helios("grid", "--vary", "solver=iso", "-o", tmp_path / "grid.nc")
-    assert outcome.exit_code == 2
-    assert "pip install" in outcome.stderr
 
 
 def test_a_case_is_the_model_that_solve_would_make():

@@ -106,7 +106,7 @@ def test_the_defaults_are_the_papers(helios, hapi, tmp_path):
 def test_resolution_is_a_resolving_power_or_a_step(helios, toy, tmp_path):
     output = tmp_path / "a.h5"
     flags = ("ktable", "build", toy, "-o", output, *SMALL[:6], "--resolution")
-    helios(*flags, 100)
+    assert "resolving power 100" in helios(*flags, 100).output
     np.testing.assert_allclose(1 / np.diff(np.log(read(output, "bin_edges"))), 100, rtol=0.01)
     helios(*flags, 5000, "--cross-sections")
     np.testing.assert_allclose(1 / np.diff(np.log(read(output, "bin_edges"))), 5000, rtol=0.006)

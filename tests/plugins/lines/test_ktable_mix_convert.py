@@ -1,7 +1,10 @@
 """`helios ktable mix` and `convert`, and HELIOS-K's output as input."""
 
 import json
+import resource
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -214,3 +217,19 @@ def test_a_table_from_a_later_release_is_refused(tmp_path):
         file.attrs["format_version"] = 2
     with pytest.raises(helios_core.InputError, match="Upgrade"):
         helios_core.Model(opacity=path)
+
+
+@pytest.mark.parametrize("room", [1000, 7000])
+def test_a_full_disk_gets_one_message_and_spares_the_earlier_table(tmp_path, room):
+    (output := tmp_path / "table.h5").write_text("earlier")
+    run = subprocess.run(
+        [sys.executable, "-B", "-m", "helios_core", "ktable", "convert", SAMPLE, "-o", output],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+        capture_output=True,
+        text=True,
+    )
+    assert (run.returncode, run.stderr) == (
+        2,
+        f"Error: Cannot write {output}: File too large. It is left as it was.\n",
+    )
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import sys
 import tracemalloc
 
 import numpy as np
@@ -10,7 +9,7 @@ import pytest
 from support.line_lists import C2, STEM, direct_sum, record, rotor, rotor_lines, write_exomol
 
 from helios_core import InputError
-from helios_plugins.lines import cross_sections, hitran, store, text
+from helios_plugins.lines import cross_sections, store, text
 
 BAND = {"range": (1900, 2350), "step": 0.05}
 pytestmark = pytest.mark.filterwarnings("ignore:A step of")
@@ -237,14 +236,6 @@ def test_what_would_count_twice(par, toy, tmp_path):
     ):
         with pytest.raises(InputError, match=message):
             spectrum(lists, **options)
-
-
-def test_without_hitran_api(par, toy, monkeypatch):
-    monkeypatch.setitem(sys.modules, "hapi", None)
-    hitran.hitran_api.cache_clear()
-    with pytest.raises(InputError, match="pip install hitran-api"):
-        spectrum(par)
-    assert spectrum(toy).max() > 0
 
 
 def test_inspect(helios, toy, par):

@@ -1,7 +1,6 @@
 """Binning as an instrument does, and ranking models."""
 
 import json
-import sys
 
 import numpy as np
 import pytest
@@ -74,12 +73,6 @@ def test_bands_are_known_by_name(compare):
     assert found["band"] == list(names.values())
     assert "'odd' is not known" in found["left_out"][0]["reason"]
     assert "outside its band" in compare(HEAD + "8,,900,40,IRAC1\n")
-
-
-def test_a_named_band_without_sedpy_says_what_to_install(compare, monkeypatch):
-    monkeypatch.setitem(sys.modules, "sedpy.observate", None)
-    bands.named_band.cache_clear()
-    assert "pip install astro-sedpy" in compare(HEAD + "3.6,,900,40,\n")
 
 
 @pytest.mark.parametrize(
