@@ -9,7 +9,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from ._api import solve, solve_many, spectrum
     from ._coupling import couple
-    from ._errors import HeliosError, InputError, NotConvergedWarning, PluginError
+    from ._errors import HeliosError, InputError, ModelWarning, NotConvergedWarning, PluginError
     from ._model import Model
     from ._registry import component, register
     from ._result import Result
@@ -19,7 +19,7 @@ else:
         {
             "_api": "solve solve_many spectrum",
             "_coupling": "couple",
-            "_errors": "HeliosError InputError NotConvergedWarning PluginError",
+            "_errors": "HeliosError InputError ModelWarning NotConvergedWarning PluginError",
             "_model": "Model",
             "_registry": "component register",
             "_result": "Result",

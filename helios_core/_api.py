@@ -5,13 +5,14 @@ from typing import Any, Unpack
 
 from ._errors import InputError
 from ._fixed_spectrum import fixed_spectrum
-from ._model import Choices, Model, warn_if_failed
+from ._model import Choices, Model
+from ._python_warnings import told
 from ._result import Result
 
 
 def solve(config: Any = None, *, start: Any = None, **choices: Unpack[Choices]) -> Result:
     """Find a planet's equilibrium. `Model` describes the arguments, and `Model.solve` the start."""
-    return Model(config, **choices).solve(start)
+    return told(Model(config, **choices)._solve_alone(start))
 
 
 def solve_many(models: Iterable[Model], starts: Sequence[Any] | None = None) -> list[Result]:
@@ -27,7 +28,8 @@ def solve_many(models: Iterable[Model], starts: Sequence[Any] | None = None) -> 
         raise InputError("solve_many takes Models. Make them with Model(...) and model.replace(...).")
     if starts is not None and len(starts) != len(models):
         raise InputError(f"solve_many was given {len(starts)} starts for {len(models)} models.")
-    return [warn_if_failed(result) for result in solve_together(models, starts or [None] * len(models))]
+    results = solve_together(models, starts or [None] * len(models))
+    return [told(result, model._assembly.resources) for result, model in zip(results, models, strict=True)]
 
 
 def spectrum(
@@ -39,4 +41,4 @@ def spectrum(
     `config` and the choices override as in `Model`. With `transmission`, the result also has the variables
     `transit_depth` and `transit_radius`.
     """
-    return warn_if_failed(fixed_spectrum(profile, config, choices, transmission))
+    return told(fixed_spectrum(profile, config, choices, transmission))

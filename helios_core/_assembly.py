@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _registry
 from ._atmosphere import Planet, Star
-from ._boundaries import boundaries, has_star, stellar_flux
+from ._boundaries import boundaries, has_star, starlight_outside, stellar_flux
 from ._choice import METHODS, Choice
 from ._config import Config
 from ._errors import InputError
@@ -49,13 +49,16 @@ class Assembly:
         (self.stepper,), (chemistry,), (solver,) = map(self._prepared, ("stepper", "chemistry", "solver"))
         self.stars = self._prepared("star") if shining else ()
         self.stellar_flux = stellar_flux(self.stars[0], setup) if shining else None
+        self.starlight_outside = (
+            0.0 if self.stellar_flux is None else starlight_outside(self.stars[0], self.stellar_flux, setup)
+        )
         surface = config.section("surface")
         self.physics = Physics(
             setup=setup,
             chemistry=chemistry,
             sources=self._prepared("opacity"),
             solver=solver,
-            boundaries=boundaries(planet, star, surface, self.stellar_flux, setup),
+            boundaries=boundaries(planet, star, surface, self.stellar_flux, self.starlight_outside, setup),
             floor=surface.enabled,
             spherical=(star.zenith_angle or 0) > 70 if star.spherical is None else star.spherical,
             random_overlap=config.section("opacity").mixing == "random-overlap",

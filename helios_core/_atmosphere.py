@@ -89,10 +89,10 @@ def outside_range(
     kelvin, centres = atmosphere.temperature[1::2], atmosphere.pressure[1::2]
     slack = 1 + 1e-6
     cases = (
-        (kelvin * slack < temperature[0], f"below its {temperature[0]:g} K (down to {kelvin.min():.0f} K)"),
-        (kelvin > temperature[1] * slack, f"above its {temperature[1]:g} K (up to {kelvin.max():.0f} K)"),
-        (centres * slack < pressure[0], f"below its {pressure[0] / BAR:.3g} bar"),
-        (centres > pressure[1] * slack, f"above its {pressure[1] / BAR:.3g} bar"),
+        (kelvin * slack < temperature[0], f"below {temperature[0]:g} K (down to {kelvin.min():.0f} K)"),
+        (kelvin > temperature[1] * slack, f"above {temperature[1]:g} K (up to {kelvin.max():.0f} K)"),
+        (centres * slack < pressure[0], f"below {pressure[0] / BAR:.3g} bar"),
+        (centres > pressure[1] * slack, f"above {pressure[1] / BAR:.3g} bar"),
     )
     notices = []
     for outside, words in cases:
@@ -101,7 +101,7 @@ def outside_range(
             effect = f"They carry {share:.0%}" if share > 0.01 else "They carry under 1%"
             text = (
                 f"{what}: {outside.sum()} of {outside.size} layers ({span[0]:.2g} to {span[-1]:.2g} bar) "
-                f"are outside its range, {words}, and take the values at that edge. {effect} of the light."
+                f"are out of range, {words}, and take the values at that edge. {effect} of the light."
             )
             notices.append(Notice(text, warning=bool(share > 0.01)))
     return notices

@@ -30,7 +30,12 @@ def stellar_flux(model: Working, setup: Setup) -> Array:
 
 
 def boundaries(
-    planet: PlanetSection, star: StarSection, surface: SurfaceSection, flux: Array | None, setup: Setup
+    planet: PlanetSection,
+    star: StarSection,
+    surface: SurfaceSection,
+    flux: Array | None,
+    outside: float,
+    setup: Setup,
 ) -> Boundaries:
     """`flux` is at the star's surface, or None without a star. Malik et al. (2017), section 2.2.2."""
     nothing = np.zeros(setup.grid.bins)
@@ -43,7 +48,9 @@ def boundaries(
             )
         cosine = None if star.zenith_angle is None else math.cos(math.radians(star.zenith_angle))
         dilution = (setup.star.radius / setup.planet.semi_major_axis) ** 2
-        starlight = (cosine or planet.redistribution) * dilution * _rescaling(flux, star, setup) * flux
+        starlight = (
+            (cosine or planet.redistribution) * dilution * _rescaling(flux, outside, star, setup) * flux
+        )
     if surface.enabled:
         return Boundaries(
             starlight=starlight, zenith_cosine=cosine, albedo=_albedo(surface, setup), internal=nothing
@@ -68,21 +75,29 @@ def share_outside(flux: Array, temperature: float) -> float:
     return float(1 - flux.sum() / (STEFAN_BOLTZMANN * temperature**4))
 
 
-def _rescaling(flux: Array, star: StarSection, setup: Setup) -> float:
-    outside = share_outside(flux, star.temperature)
-    if outside > 0.999:
+def starlight_outside(model: Working, flux: Array, setup: Setup) -> float:
+    """The share of the star's light that is not in `flux`."""
+    if not hasattr(model.component, "total_flux"):
+        return share_outside(flux, setup.star.temperature)
+    return max(float(1 - flux.sum() / model.call("total_flux", setup.star)), 0.0)
+
+
+def _rescaling(flux: Array, outside: float, star: StarSection, setup: Setup) -> float:
+    inside = 1 - share_outside(flux, star.temperature)
+    if inside < 0.001:
         raise InputError(
             f"Less than 0.1% of the light of a {star.temperature:g} K star is in the spectral grid "
             f"({span(setup)}). Check star.temperature, or use opacities that cover the star's light."
         )
-    tell = setup.warn if abs(outside) > 0.05 else setup.note
     if outside > 1e-3:
         fate = "the rest is scaled up to make good" if star.conserve_flux else "it is dropped"
+        tell = setup.warn if outside > 0.05 else setup.note
         tell(f"{outside:.1%} of the starlight is outside {span(setup)}; {fate} (star.conserve_flux).")
-    elif outside < -1e-3:
-        fate = "it is scaled down to that" if star.conserve_flux else "it is used as it is"
-        tell(f"The star's spectrum holds {-outside:.1%} more than σT⁴; {fate} (star.conserve_flux).")
-    return 1 / (1 - outside) if star.conserve_flux else 1.0
+    if abs(whole := inside / (1 - max(outside, 0)) - 1) > 1e-3:
+        fate = "it is scaled to σT⁴" if star.conserve_flux else "it is used as it is"
+        tell = setup.warn if outside < -0.05 else setup.note  # a star that knows its total warns for itself
+        tell(f"The star's spectrum holds {1 + whole:.3f} times σT⁴; {fate} (star.conserve_flux).")
+    return 1 / inside if star.conserve_flux else 1.0
 
 
 def _albedo(surface: SurfaceSection, setup: Setup) -> Array:

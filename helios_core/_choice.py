@@ -73,6 +73,8 @@ class Choice:
         for name, field in fields.items():
             if self.instance is None and field.default is attrs.NOTHING and name not in self.options:
                 meaning = field.metadata.get("help", "")
+                if name == "path" and os.path.exists(self.name):
+                    meaning = f"For the file or folder of that name, write ./{self.name}"
                 raise InputError(f"The {self} needs {self.section}.{name}. {meaning}".strip())
         options = {fields[name].alias: value for name, value in self.options.items()}
         try:

@@ -235,6 +235,12 @@ def _section(name: str, values: tuple[tuple[str, Any], ...]) -> Any:
 def _without_absent(settings: Mapping[str, Any], replaced: Container[str]) -> dict[str, Any]:
     kept = dict(settings)
     for kind in DEFAULT_COMPONENTS:
+        for name in (entry["name"] for entry in kept[kind].get("sources", [kept[kind]])):
+            if kind not in replaced and name != "auto" and not _registry.knows(kind, name):
+                raise InputError(
+                    f"The result was made with the {kind} '{name}', which is not here. Install or register it, "
+                    f"or choose the {kind} again."
+                )
         if kind in replaced and (kind == "opacity" or not _registry.knows(kind, kept[kind]["name"])):
             kept[kind] = {key: value for key, value in kept[kind].items() if key in fields_of(SECTIONS[kind])}
     return kept
@@ -281,7 +287,9 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(_NO_BREAK_OUTSIDE_TEXT.sub(lambda found: found[1] or " ", read_text(path)))
     except tomllib.TOMLDecodeError as error:
+        mend = "Text and values with units need straight quotes"
+        if re.search(r"hex value|backslash|'\\'", str(error)):
+            mend = "A path with backslashes needs single quotes"
         raise InputError(
-            f"{path} is not valid TOML: {error}. Text and values with units need straight quotes; "
-            "`helios init` writes an example."
+            f"{path} is not valid TOML: {error}. {mend}; `helios init` writes an example."
         ) from None

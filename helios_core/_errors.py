@@ -15,6 +15,10 @@ class PluginError(HeliosError):
     """A component is broken or cannot run here. The message names it."""
 
 
+class ModelWarning(UserWarning):
+    """One of `Result.warnings`. Models that derive from one another give each kind once."""
+
+
 class NotConvergedWarning(UserWarning):
     """No equilibrium was found: the result holds the last state, and `converged` is False."""
 

@@ -10,6 +10,7 @@ from ._sections import PlanetSection
 
 _PLANET_KEYS = (("planet", "gravity"), ("planet", "radius"))
 _STAR_KEYS = (("planet", "semi_major_axis"), ("star", "temperature"), ("star", "radius"))
+_LEAST_USUAL_GRAVITY = 50.0  # cm/s²; Pluto has 62
 
 
 def idle_settings(config: Config, built: Mapping[str, list[Any]]) -> Iterator[Notice]:
@@ -27,6 +28,15 @@ def idle_settings(config: Config, built: Mapping[str, list[Any]]) -> Iterator[No
     ):
         if idle:
             yield Notice(f"{key} has no effect: {reason}.")
+
+    if planet.gravity < _LEAST_USUAL_GRAVITY:
+        yield Notice(
+            f'planet.gravity is only {planet.gravity:g} cm/s². For m/s², write "{planet.gravity:g} m/s2".'
+        )
+    if getattr(built["chemistry"][0], "metallicity", None) == 0:
+        yield Notice(
+            "chemistry.metallicity is a multiple of solar, not [M/H], so 0 means a gas with no metals."
+        )
 
     choices = config.chosen("opacity")
     sources = [

@@ -48,6 +48,8 @@ class Chemistry(Protocol):
 
 @runtime_checkable
 class StarModel(Protocol):
+    """A star whose light over all wavelengths is not σT⁴ may have `total_flux(star)`, in erg/s/cm²."""
+
     def flux(self, star: Star, grid: SpectralGrid) -> Array:
         """The flux at the star's surface, integrated over each bin, erg/s/cm²."""
 

@@ -2,7 +2,6 @@
 
 import numbers
 import os
-import warnings
 from collections.abc import Mapping
 from typing import Any, TypedDict, Unpack
 
@@ -11,13 +10,14 @@ import numpy as np
 
 from . import _registry
 from ._assembly import Assembly
-from ._choice import Choice
+from ._choice import Choice, fields_of
 from ._config import Config
-from ._errors import InputError, NotConvergedWarning, PluginError, suggest
+from ._errors import InputError, PluginError, suggest
 from ._files import checksum
 from ._loop import Outcome, find_equilibrium
 from ._problem import Problem
 from ._profiles import Profile, as_profile, start_temperature
+from ._python_warnings import told
 from ._report import report
 from ._result import Result
 from ._setup import Resources
@@ -74,6 +74,18 @@ class Model:
         model._assembly = assembly
         return model
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the settings, so that a model can go to another process. That reads the files anew."""
+        own, settings = self._assembly, self.settings
+        for kind, components in own.built.items():
+            described = settings[kind]["sources"] if kind == "opacity" else [settings[kind]]
+            for entry, choice, component in zip(described, own.config.chosen(kind), components, strict=True):
+                if choice.entry is None or isinstance(choice.entry.origin, str):  # not installed by name
+                    for option in fields_of(choice.cls):
+                        entry.pop(option, None)
+                    entry["name"] = component
+        return Model, (settings,)
+
     def replace(self, config: Any = None, **choices: Unpack[Choices]) -> "Model":
         """A model with some choices changed. It shares the files that this one has read."""
         own = self._assembly
@@ -95,8 +107,7 @@ class Model:
         If there is none, this warns, and `converged` is False in the result. A KeyboardInterrupt carries
         the last state as its attribute `result`.
         """
-        choice, backend = self._assembly.backend()
-        return warn_if_failed(self._solve(start, choice, self._assembly.open(choice, backend)))
+        return told(self._solve_alone(start), self._assembly.resources)
 
     def spectrum(self, profile: Any, transmission: bool = False) -> Result:
         """The spectrum of a fixed profile, a Result or a file, on this model's layers and spectral grid."""
@@ -104,7 +115,7 @@ class Model:
         result = self._spectrum(fixed, transmission)
         if isinstance(profile, str | os.PathLike):
             result.inputs[str(fixed.path)] = checksum(fixed.path)
-        return warn_if_failed(result)
+        return told(result, self._assembly.resources)
 
     def _spectrum(self, profile: Profile, transmission: bool) -> Result:
         assembly = self._assembly
@@ -119,7 +130,13 @@ class Model:
             raise PluginError(
                 "No plugin gave a transmission spectrum. `helios list-plugins` shows what is broken."
             )
+        if transmission and not np.isfinite(result["transit_depth"]).all():
+            raise PluginError("The transit depth is not finite. Please report the settings of this run.")
         return result
+
+    def _solve_alone(self, start: Any) -> Result:
+        choice, backend = self._assembly.backend()
+        return self._solve(start, choice, self._assembly.open(choice, backend))
 
     def _solve(self, start: Any, backend: Choice, device: Device) -> Result:
         assembly, hooks = self._assembly, _registry.hooks()
@@ -186,9 +203,3 @@ def is_kelvin(text: str) -> bool:
     except ValueError:
         return False
     return True
-
-
-def warn_if_failed(result: Result) -> Result:
-    if not result.converged:
-        warnings.warn(f"Not converged: {result.status}.", NotConvergedWarning, stacklevel=3)
-    return result

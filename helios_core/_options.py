@@ -159,7 +159,10 @@ def _as_number(value: Any, kind: type, rules: Mapping[str, Any]) -> Any:
         ("maximum", "at most", lambda limit: number > limit),
     ):
         if rules.get(rule) is not None and broken(rules[rule]):
-            raise InputError(f"must be {words} {rules[rule]:g}{suffix}, not {number:g}{suffix}.")
+            meaning = "" if unit else f" {rules['help']}"  # a unit says what the number is
+            raise InputError(
+                f"must be {words} {rules[rule]:g}{suffix}, not {number:g}{suffix}.{meaning}".strip()
+            )
     return kind(number)
 
 

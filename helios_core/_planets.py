@@ -36,5 +36,5 @@ def planet_settings(name: str) -> dict[tuple[str, str], Any]:
             return {("planet", "name"): known, **dict(zip(_KEYS, values, strict=True))}
     raise InputError(
         f"There is no planet '{name}'. {suggest(name, PLANETS)} For any other planet, leave the name out and "
-        "set planet.gravity, planet.radius, planet.semi_major_axis, star.temperature and star.radius."
+        "set planet.label, planet.gravity, planet.radius, planet.semi_major_axis, star.temperature and star.radius."
     )

@@ -6,8 +6,8 @@ import numpy as np
 
 from . import __version__, _registry
 from ._assembly import Assembly
-from ._boundaries import share_outside
 from ._choice import Choice
+from ._config import Config
 from ._guard import guarded
 from ._loop import Outcome
 from ._result import Result, Variable
@@ -24,7 +24,12 @@ KM = 1e5
 def report(
     solution: Solution, assembly: Assembly, outcome: Outcome, backend: Choice, device: Device
 ) -> Result:
-    variables = _layers(solution) | _interfaces(solution) | _spectra(solution) | _history(outcome)
+    variables = (
+        _layers(solution)
+        | _interfaces(solution)
+        | _spectra(solution, assembly.starlight_outside)
+        | _history(outcome)
+    )
     for extra in guarded("hook helios_result_variables", lambda: _extra_variables(solution)):
         variables = dict(extra) | variables
     notices = review(solution, assembly)
@@ -35,9 +40,8 @@ def report(
     used = [c for c in used if c.kind != "stepper" or outcome.history] + [backend]
     working = (*assembly.physics.sources, assembly.physics.chemistry, *assembly.stars)
     citing = [choice.cls for choice in used] + [each.component for each in working]
-    name, intact = config.planet_name()
     attributes = {
-        "title": (name if intact else f"{name} (modified)") if name else "Custom model",
+        "title": _title(config),
         "helios_version": __version__,
         "converged": outcome.failure is None,
         "status": outcome.failure or ("converged" if outcome.history else "fixed profile"),
@@ -53,6 +57,13 @@ def report(
         "notes": list(dict.fromkeys([n.text for n in notices if not n.warning] + outcome.notes)),
     }
     return Result(variables, attributes)
+
+
+def _title(config: Config) -> str:
+    name, intact = config.planet_name()
+    return config.section("planet").label or (
+        (name if intact else f"{name} (modified)") if name else "Custom model"
+    )
 
 
 def _extra_variables(solution: Solution) -> list[Any]:
@@ -121,7 +132,7 @@ def _interfaces(solution: Solution) -> dict[str, Variable]:
     }
 
 
-def _spectra(solution: Solution) -> dict[str, Variable]:
+def _spectra(solution: Solution, outside: float) -> dict[str, Variable]:
     setup, spectrum = solution.setup, solution.fluxes.spectrum
     assert spectrum is not None
     grid, at = setup.grid, ("wavelength",)
@@ -141,7 +152,6 @@ def _spectra(solution: Solution) -> dict[str, Variable]:
     assert reflected.spectrum is not None
     incident = solution.column.boundaries.starlight
     ratio = np.divide(spectrum, star, out=np.full(grid.bins, np.nan), where=star > 1e-200)
-    outside = share_outside(star, setup.star.temperature)
     return variables | {
         "stellar_flux": Variable(at, star / grid.widths, SPECTRAL_FLUX, "flux at the star's surface"),
         "incident_flux": Variable(at, incident / grid.widths, SPECTRAL_FLUX, "starlight at the top"),
@@ -154,7 +164,7 @@ def _spectra(solution: Solution) -> dict[str, Variable]:
         "bond_albedo": Variable(
             (), reflected.spectrum.sum() / incident.sum(), "1", "share of starlight reflected"
         ),
-        "starlight_outside": Variable((), outside, "1", "share of the star's σT⁴ outside the spectral grid"),
+        "starlight_outside": Variable((), outside, "1", "share of the starlight outside the spectral grid"),
     }
 
 

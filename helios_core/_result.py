@@ -63,7 +63,8 @@ class Result:
         return name in self._variables
 
     def __repr__(self) -> str:
-        return f"<Result: {self._attributes['title']}, {self.status}, {self.temperature.size} layers>"
+        warned = f", {len(self.warnings)} warning(s)" if self.warnings else ""
+        return f"<Result: {self._attributes['title']}, {self.status}, {self.temperature.size} layers{warned}>"
 
     def _repr_html_(self) -> str:
         from ._summary import as_html
@@ -129,6 +130,11 @@ class Result:
     def surface_temperature(self) -> float | None:
         """K; None without a floor."""
         return float(self["surface_temperature"]) if "surface_temperature" in self else None
+
+    @property
+    def wavelength_um(self) -> Array:
+        """The middle of each bin."""
+        return self["wavelength"]
 
     @property
     def wavelength_edges_um(self) -> Array:

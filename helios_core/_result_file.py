@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._files import atomic_write, unreadable
+from ._files import atomic_write, is_hdf5, unreadable
 from ._result import Variable
 
 FORMAT, FORMAT_VERSION = "helios-rt result", 1
@@ -108,9 +108,32 @@ def _not_a_result(path: Path) -> InputError:
     return InputError(f"{path} is not a result of `helios solve`. `helios inspect` says what a file is.")
 
 
-def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:
+def _format(attributes: Mapping[str, Any]) -> str:
     name = attributes.get("format", "")
-    if str(name.decode() if isinstance(name, bytes) else name) != FORMAT:
+    return str(name.decode() if isinstance(name, bytes) else name)
+
+
+def holds_something_else(path: Path) -> bool:
+    """Whether there is a sound HDF5 file at `path` that is no result, such as a grid or a table."""
+    if not (path.is_file() and is_hdf5(path)):
+        return False
+    import h5py
+
+    try:
+        with h5py.File(path, locking=False) as file:
+            return _format(file.attrs) != FORMAT
+    except OSError:
+        return False
+
+
+def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:
+    name = _format(attributes)
+    if name == "helios-rt grid":
+        raise InputError(
+            f"{path} is a grid of models. To take one out, in Python: "
+            "helios_plugins.grids.Grid.load(GRID).result(NUMBER).save(FILE)."
+        )
+    if name != FORMAT:
         raise _not_a_result(path)
     if (version := int(np.ravel(attributes["format_version"])[0])) > FORMAT_VERSION:
         raise InputError(

@@ -21,6 +21,9 @@ def review(solution: Solution, assembly: Assembly) -> list[Notice]:
         if text := check(solution):
             notices.append(Notice(text))
     notices += _optical_leak(solution)
+    if solution.state.convective_flux[0] > 0:
+        text = "A convective zone starts at the top, where lines are still opaque. Lower grid.top to see if it stays."
+        notices.append(Notice(text, warning=False))
     if physics.adiabat and assembly.config.section("convection").adiabat is None:
         notices += _dissociating_zones(solution)
     if physics.random_overlap and sum(term.table.g_points > 1 for term in solution.terms) < 2:

@@ -15,6 +15,7 @@ class PlanetSection:
     """The planet. A name sets its numbers and its star's; keys beside it override them."""
 
     name: str | None = option("HD 189733b", help="One of the paper's seven planets.")
+    label: str | None = option(None, help="Your own title for the model, in summaries and plots.")
     gravity: float = option(1950.0, unit="cm/s2", minimum=10, maximum=1e8, help="Gravity; not its logarithm.")
     radius: float = option(1.216, unit="R_jup", above=0, maximum=1000, help="Radius at reference_pressure.")
     semi_major_axis: float = option(0.03142, unit="au", above=0, help="Distance from the star.")

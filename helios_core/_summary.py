@@ -1,11 +1,13 @@
 """A result in a few lines, for a terminal or a notebook."""
 
 import html
+from typing import Any
 
 from ._result import Result
 
 
 def summary_rows(result: Result) -> list[tuple[str, str]]:
+    """What `helios solve` prints of a result, as names and values."""
     attributes = result.attributes
     if result.iterations:
         outcome = "converged" if result.converged else "NOT CONVERGED"
@@ -15,6 +17,7 @@ def summary_rows(result: Result) -> list[tuple[str, str]]:
     pressure, temperature, edges = result.pressure_bar, result.temperature, result.wavelength_edges_um
     rows = [
         ("status", state),
+        ("model", _model(result.settings)),
         ("back end", f"{attributes['backend']} ({attributes['device']})"),
         ("grid", f"{pressure.size} layers, {edges.size - 1} bins from {edges[0]:.3g} to {edges[-1]:.6g} µm"),
         (
@@ -37,6 +40,13 @@ def summary_rows(result: Result) -> list[tuple[str, str]]:
         if result.settings["convection"]["enabled"]:
             rows.append(("convective zones", _zones(result)))
     return rows
+
+
+def _model(settings: dict[str, Any]) -> str:
+    """The numbers that are most often given in a wrong unit."""
+    planet, metallicity = settings["planet"], settings["chemistry"].get("metallicity")
+    text = f"{planet['gravity'] / 100:.4g} m/s², {planet['radius']:.4g} R_jup"
+    return f"{text}, {metallicity:g} × solar metallicity" if isinstance(metallicity, float) else text
 
 
 def _zones(result: Result) -> str:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ._cli.output import check_outputs, deliver
     from ._cli.solve import running
     from ._cli.text import print_json, say
+    from ._summary import summary_rows
     from ._template import configuration_text
 else:
     __all__, __getattr__ = exports(
@@ -18,6 +19,7 @@ else:
             "_cli.output": "check_outputs deliver",
             "_cli.text": "print_json say",
             "_cli.solve": "running",
+            "_summary": "summary_rows",
             "_template": "configuration_text",
         },
     )

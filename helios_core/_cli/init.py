@@ -19,15 +19,15 @@ from .text import say
     "path", default="helios.toml", type=click.Path(path_type=Path, readable=False, allow_dash=True)
 )
 @model_options
-@click.option("--force", is_flag=True, help="Replace PATH if it exists.")
-def command(path: Path, choices: dict[str, Any], force: bool) -> None:
+@click.option("--overwrite", is_flag=True, help="Replace PATH if it exists.")
+def command(path: Path, choices: dict[str, Any], overwrite: bool) -> None:
     """Write a commented configuration to PATH (helios.toml; - prints it), with every key of the chosen model."""
     text = template(configure(Config(), None, choices))
     if str(path) == "-":
         click.echo(text, nl=False)
         return
-    if path.exists() and not force:
-        raise InputError(f"{path} exists. Choose another name, or add --force to replace it.")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists. Choose another name, or add --overwrite to replace it.")
     with atomic_write(path) as draft:
         draft.write_text(text, encoding="utf-8")
     say(f"Wrote {path}. Edit it, then run: helios solve {path}", err=False)

@@ -20,6 +20,11 @@ _MODEL_FLAGS = (
     ("backend", "auto|cpu|cuda", "[default: auto]"),
     ("threads", "N", "Threads of the CPU kernels. [default: one a core]"),
 )
+_OTHER_OUTPUTS = {
+    **dict.fromkeys((".csv", ".ecsv", ".txt"), "`helios export` makes a table of it."),
+    **dict.fromkeys((".png", ".pdf", ".svg"), "A figure goes in --plot."),
+    ".json": "--json prints JSON.",
+}
 
 
 def model_options(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -63,6 +68,16 @@ def _assignment(text: str) -> tuple[str, Any]:
     return key, value
 
 
+def _result_path(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    from .._result_file import holds_something_else
+
+    if path and (ending := path.suffix.lower()) in _OTHER_OUTPUTS:
+        raise InputError(f"-o {path}: a result is NetCDF, so end its name in .nc. {_OTHER_OUTPUTS[ending]}")
+    if path and holds_something_else(path):
+        raise InputError(f"-o {path} would overwrite a file that is not a result. Choose another name.")
+    return path
+
+
 def output_options(function: Callable[..., Any]) -> Callable[..., Any]:
     """Give a click command `-o`, `--plot` and `--json`, as the arguments `output`, `plot` and `as_json`."""
     path = click.Path(path_type=Path, readable=False)
@@ -71,7 +86,14 @@ def output_options(function: Callable[..., Any]) -> Callable[..., Any]:
             "--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to stderr."
         ),
         click.option("--plot", type=path, metavar="FIGURE.png", help="Draw the result (PNG, PDF or SVG)."),
-        click.option("-o", "--output", type=path, metavar="RESULT.nc", help="Save the result as NetCDF."),
+        click.option(
+            "-o",
+            "--output",
+            type=path,
+            metavar="RESULT.nc",
+            callback=_result_path,
+            help="Save the result as NetCDF.",
+        ),
     ):
         function = option(function)
     return function

@@ -12,7 +12,7 @@ import click
 from .. import _registry
 from .._api import spectrum
 from .._config import Config
-from .._errors import InputError, NotConvergedWarning
+from .._errors import InputError, ModelWarning, NotConvergedWarning
 from .._files import is_hdf5
 from .._model import Model, configure, is_kelvin
 from .._result import Result
@@ -26,7 +26,8 @@ from .text import say
 def running() -> Iterator[None]:
     """For the block in which a command computes: shows progress, and keeps plugins' prints off stdout."""
     with warnings.catch_warnings(), contextlib.redirect_stdout(sys.stderr), live_progress():
-        warnings.simplefilter("ignore", NotConvergedWarning)  # deliver() says so
+        for category in (ModelWarning, NotConvergedWarning):  # deliver() tells of both
+            warnings.simplefilter("ignore", category)
         yield
 
 

@@ -3,6 +3,7 @@
 import platform
 import re
 import subprocess
+import warnings
 from importlib import metadata
 from typing import Any
 
@@ -138,7 +139,8 @@ def command(as_json: bool) -> None:
 
     Exits with 1 if a back end fails or disagrees. Having no GPU is not a failure.
     """
-    report = _examine()
+    with warnings.catch_warnings(action="ignore", category=helios_core.ModelWarning):  # the model is a toy
+        report = _examine()
     if as_json:
         print_json(report)
     else:

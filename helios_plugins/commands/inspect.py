@@ -1,13 +1,15 @@
 """`helios inspect`: what a file is."""
 
+import contextlib
 import json
 import tomllib
 from pathlib import Path
 
 import click
 
-from helios_core import InputError
-from helios_core.files import read_table, read_text, unreadable
+from helios_core import InputError, Result
+from helios_core.cli import summary_rows
+from helios_core.files import is_hdf5, read_table, read_text, unreadable
 from helios_core.plugin import hooks
 
 from ..text import printable
@@ -18,6 +20,19 @@ def _head(path: Path) -> str:
         return read_text(path, head=1 << 16) if path.is_file() else ""
     except InputError:
         return ""
+
+
+def _result(path: Path) -> dict[str, str] | None:
+    if not (path.is_file() and is_hdf5(path)):
+        return None
+    import h5py
+
+    with contextlib.suppress(OSError), h5py.File(path) as file:
+        if str(file.attrs.get("format")) == "helios-rt result":
+            result = Result.load(path)
+            facts = {"format": "helios-rt result", "title": result.attributes["title"]}
+            return facts | dict(summary_rows(result)) | {"warnings": str(len(result.warnings))}
+    return None
 
 
 def _exported(path: Path) -> dict[str, str] | None:
@@ -55,7 +70,13 @@ def command(file: Path, as_json: bool) -> None:
         raise unreadable(path, FileNotFoundError())
     if not (path.is_file() or path.is_dir()):
         raise InputError(f"{path} is not a regular file. Save its content to a file, and name that.")
-    facts = _exported(path) or hooks().helios_inspect(path=path) or _configuration(path) or _table(path)
+    facts = (
+        _result(path)
+        or _exported(path)
+        or hooks().helios_inspect(path=path)
+        or _configuration(path)
+        or _table(path)
+    )
     if not facts:
         found = "is empty" if not path.stat().st_size else "is in no format that is known here"
         raise InputError(

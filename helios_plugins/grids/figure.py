@@ -1,38 +1,62 @@
 """A look at a grid: the profiles and spectra of its models."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from helios_core import InputError
+from helios_core import InputError, Result
 from helios_core.files import atomic_write
 
 from .grid_file import Grid
+from .space import label
 
-_MOST_MODELS = 200
+_MOST_MODELS, _MOST_NAMED = 200, 16
 
 
 def draw(grid: Grid, path: Path) -> None:
-    from matplotlib import colormaps
+    import matplotlib.style
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(10, 4), layout="constrained")
-    profiles, spectra = figure.subplots(1, 2)
-    drawn, brightest = 0, 1.0
-    for number in np.unique(np.linspace(0, len(grid) - 1, _MOST_MODELS).round().astype(int)):
-        try:
-            result = grid.result(number)
-        except InputError:
-            continue
-        if result.converged:
-            style = {"color": colormaps["viridis"](number / len(grid)), "linewidth": 0.8}
-            profiles.plot(result.temperature, result.pressure_bar, **style)
-            spectra.plot(result["wavelength"], result.flux, **style)
-            drawn, brightest = drawn + 1, max(brightest, result.flux.max())
-    profiles.set(xlabel="Temperature (K)", ylabel="Pressure (bar)", yscale="log")
-    profiles.invert_yaxis()
-    spectra.set(xlabel="Wavelength (µm)", ylabel="Flux (erg/s/cm²/cm)", xscale="log", yscale="log")
-    spectra.set_ylim(brightest * 1e-6, brightest * 2)
-    figure.suptitle(f"{drawn} converged models of {len(grid)}, dark to light in the grid's order")
-    with atomic_write(path) as draft:
-        figure.savefig(draft, dpi=150)
+    models = list(_converged(grid))
+    with matplotlib.style.context("helios_core.figures"):
+        figure = Figure(figsize=(11, 4), layout="constrained")
+        profiles, spectra = figure.subplots(1, 2)
+        lines, ends, brightest = [], [], 1e-7
+        for number, result in models:
+            style = {
+                "color": matplotlib.colormaps["viridis"](0.9 * number / max(len(grid) - 1, 1)),
+                "linewidth": 1,
+            }
+            lines += profiles.plot(result.temperature, result.pressure_bar, **style)
+            edges, flux = result.wavelength_edges_um, 1e-7 * result.flux  # from erg/s/cm²/cm
+            spectra.stairs(flux, edges, baseline=None, **style)
+            light = np.cumsum(flux * np.diff(edges))
+            ends.append(edges[light.searchsorted(np.array([1e-4, 0.998]) * light[-1])])
+            brightest = max(brightest, flux.max())
+        profiles.set(xlabel="Temperature (K)", ylabel="Pressure (bar)", yscale="log")
+        profiles.invert_yaxis()
+        spectra.set(xlabel="Wavelength (µm)", ylabel="Flux (W/m²/µm)", xscale="log", yscale="log")
+        spectra.set_ylim(brightest * 1e-5, brightest * 2)
+        spectra.xaxis.set_major_formatter("{x:g}")
+        if models:
+            spectra.set_xlim(np.min(ends), 1.01 * np.max(ends))
+            named = np.unique(np.linspace(0, len(models) - 1, _MOST_NAMED).round().astype(int))
+            points = [grid._space.point(models[i][0]) for i in named]
+            names = [" " + ", ".join(map(label, point.values())) for point in points]
+            legend = figure.legend(
+                [lines[i] for i in named], names, title="\n".join(points[0]), loc="outside right center"
+            )
+            for text in (*legend.get_texts(), legend.get_title()):
+                text.set_parse_math(False)
+        figure.suptitle(f"{len(models)} converged models of {len(grid)}, dark to light in the grid's order")
+        with atomic_write(path) as draft:
+            figure.savefig(draft, dpi=150)
+
+
+def _converged(grid: Grid) -> Iterator[tuple[int, Result]]:
+    for number in np.unique(np.linspace(0, len(grid) - 1, _MOST_MODELS).round().astype(int)).tolist():
+        with contextlib.suppress(InputError):
+            if (result := grid.result(number)).converged:
+                yield number, result

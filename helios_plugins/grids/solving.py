@@ -157,7 +157,8 @@ def _leave_with_worker(worker: int) -> None:
 def main() -> None:
     link = Connection(int(sys.argv[1]))
     threading.Thread(target=_leave_with_worker, args=(int(sys.argv[2]),), daemon=True).start()
-    warnings.simplefilter("ignore", helios_core.NotConvergedWarning)
+    for category in (helios_core.ModelWarning, helios_core.NotConvergedWarning):  # the grid records both
+        warnings.simplefilter("ignore", category)
     try:
         job = link.recv()
         try:

@@ -53,7 +53,9 @@ def mix(folder: Path, axes: Axes, choices: dict[str, Any], output: Path) -> Outc
         opacity=[folder, *choices.get("opacity", ())],
         chemistry=choices.get("chemistry"),
         solver=onlooker,
-        settings={"planet.redistribution": 0} | _grid_settings(axes) | choices.get("settings", {}),
+        settings={"planet.name": "HD 189733b", "planet.redistribution": 0}
+        | _grid_settings(axes)
+        | choices.get("settings", {}),
     )
     setup, settings = onlooker.seen[-1], {key: model.settings[key] for key in _SECTIONS}
     check_outputs(output, None, model.inputs)

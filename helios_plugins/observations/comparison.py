@@ -140,7 +140,7 @@ class Comparison:
         """Fill `fits`. Models that did not converge come last, whatever their χ²."""
         photometer, observed, error = Photometer(self.bands), self.observed, self.error
         kept: list[tuple[bool, float, int, Fit]] = []
-        starless = []
+        starless, coarse = [], None
         for name, varied, result in models:
             if "stellar_flux" not in result:
                 starless.append(name)
@@ -148,6 +148,8 @@ class Comparison:
             self.fits.append(
                 fit := Fit(name, varied, result.converged, photometer.depths(result), result=result)
             )
+            if coarse is None and photometer.unresolved.any():
+                coarse = name
             so_far = np.nansum(((observed - fit.depths) / error) ** 2)
             heapq.heappush(kept, (fit.converged, -so_far, -len(self.fits), fit))
             if len(kept) > 4 * MOST_DRAWN:
@@ -163,19 +165,20 @@ class Comparison:
             self.notices.append(
                 Notice(f"{len(starless)} model(s) have no star and are left out: {starless[0]}.")
             )
-        self._tell_of_unresolved(photometer)
+        self._tell_of_unresolved(photometer, coarse)
         self._keep_covered_points()
         observed, error = self.observed, self.error
         for fit in self.fits:
             fit.chi2 = float((((observed - fit.depths) / error) ** 2).sum())
         self.fits.sort(key=lambda fit: (not fit.converged, fit.chi2))
 
-    def _tell_of_unresolved(self, photometer: Photometer) -> None:
+    def _tell_of_unresolved(self, photometer: Photometer, first: str | None) -> None:
         if (microns := self.wavelength[photometer.unresolved]).size:
             self.notices.append(
                 Notice(
-                    f"At {located(microns)}, the model's bins are wider than the band, which takes a bin's mean. "
-                    "`helios spectrum RESULT.nc -o FINE.nc` gives finer bins, if the opacities have them."
+                    f"At {located(microns)}, a model's bins are wider than the band, which takes a bin's mean "
+                    f"(first in {first}). `helios spectrum RESULT.nc -o FINE.nc` gives finer bins, if the "
+                    "opacities have them."
                 )
             )
 

@@ -45,7 +45,7 @@ def _slant_columns(solution: Solution, radius: Array) -> Array:
     density_at_top = pressure[:-1, None] * folds / (thickness * planet.gravity)
     columns = np.zeros((radius.size, radius.size))
     for ray in range(1, radius.size):
-        ends = np.sqrt(radius[: ray + 1] ** 2 - radius[ray] ** 2)[:, None]
+        ends = np.sqrt((radius[: ray + 1] - radius[ray]) * (radius[: ray + 1] + radius[ray]))[:, None]
         length = ends[:-1] - ends[1:]
         distance = np.hypot(radius[ray], ends[1:] + length * (_NODES + 1) / 2)
         down = (altitude[:ray, None] - planet.radius * (1 - planet.radius / distance)) / thickness[:ray]

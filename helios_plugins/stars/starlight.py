@@ -32,6 +32,9 @@ class Starlight:
             blend[lit] = np.exp(self.weights @ np.log(fluxes[:, lit]))
         return blend
 
+    def total_flux(self, star: Star) -> float:
+        return float(np.exp(self.weights @ np.log([spectrum.total for spectrum in self.spectra])))
+
 
 def starlight(
     setup: Setup,
@@ -62,8 +65,7 @@ def starlight(
 
 
 def _check_total(setup: Setup, name: str, light: Starlight) -> None:
-    total = np.exp(light.weights @ np.log([spectrum.total for spectrum in light.spectra]))
-    ratio = total / (STEFAN_BOLTZMANN * setup.star.temperature**4)
+    ratio = light.total_flux(setup.star) / (STEFAN_BOLTZMANN * setup.star.temperature**4)
     if abs(ratio - 1) > _FLUX_TOLERANCE:
         setup.warn(
             f"{name} has the total flux of a star of {setup.star.temperature * ratio**0.25:.0f} K, "

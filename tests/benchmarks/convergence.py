@@ -18,7 +18,7 @@ from support.random_models import FreshBalance, faults, random_choices
 
 def main(count=5000, first=0):
     data = Path(os.environ["HELIOS_TEST_DATA"])
-    warnings.simplefilter("ignore", helios_core.NotConvergedWarning)
+    warnings.simplefilter("ignore", UserWarning)
     helios_core.register(FreshBalance())
     base = helios_core.Model(opacity=data / "ktables/hitemp80", threads=1)
     iterations, failed, wrong, fallbacks = [], 0, 0, 0

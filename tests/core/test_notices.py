@@ -1,11 +1,14 @@
 """Settings that would otherwise mislead in silence."""
 
+import warnings
+from pathlib import Path
+
 import numpy as np
 import pytest
 from support.models import FLAGS, small
 
 import helios_core
-from helios_core import InputError, Result
+from helios_core import InputError, ModelWarning, Result
 
 
 @pytest.mark.parametrize(
@@ -14,6 +17,8 @@ from helios_core import InputError, Result
         ({"star.zenith_angle": 30, "planet.redistribution": 0.25}, "planet.redistribution has no effect"),
         ({"star.spherical": True}, "star.spherical has no effect"),
         ({"heating.unit": "W/kg"}, "heating.unit has no effect"),
+        ({"planet.gravity": 21}, 'write "21 m/s2"'),
+        ({"chemistry.metallicity": 0}, "not [M/H]"),
         ({"opacity": ["grey", "grey"]}, "Counted twice"),
         ({"opacity": "builtin", "spectrum.g_points": 8}, "g-point"),
         (
@@ -98,3 +103,58 @@ def test_inspect_knows_configurations_and_plain_tables(helios, tmp_path):
 def test_a_no_break_space_in_a_configuration_is_a_space(tmp_path):
     (tmp_path / "a.toml").write_text('opacity = "grey"\n[grid]\nlayers\xa0=\xa05\n', encoding="utf-8")
     assert helios_core.Model(tmp_path / "a.toml").settings["grid"]["layers"] == 5
+
+
+def test_python_is_warned_once_for_a_family_of_models():
+    model = small({"opacity.kappa": 1e-7})
+    with warnings.catch_warnings(record=True, action="always") as given:
+        results = [model.replace(settings={"grid.bottom": bar}).solve() for bar in (1, 2)]
+    assert results[0].warnings != results[1].warnings
+    assert [str(warning.message) for warning in given] == results[0].warnings
+    assert {(warning.category, warning.filename) for warning in given} == {(ModelWarning, __file__)}
+    with pytest.warns(ModelWarning, match="bottom of the column"):
+        helios_core.solve(results[0])
+
+
+def test_an_exported_profile_tells_that_its_gases_are_not_used(helios, tmp_path):
+    small().solve().save(tmp_path / "run.nc")
+    for table in (tmp_path / "run.csv", tmp_path / "run.ecsv"):
+        helios("export", tmp_path / "run.nc", "-o", table)
+        assert f"Add --chemistry {table.name}" in helios("spectrum", table, *FLAGS).stderr
+        advised = helios("spectrum", table, *FLAGS, "--chemistry", table)
+        assert advised.exit_code == 0 and "--chemistry" not in advised.stderr
+
+
+def test_a_result_is_known_for_one_and_is_no_star(helios, tmp_path):
+    small({"planet.label": "WASP-39b"}).solve().save(path := tmp_path / "run.nc")
+    facts = helios("inspect", path).stdout
+    assert "helios-rt result" in facts and "WASP-39b" in facts and "19.5 m/s²" in facts
+    assert "holds no stellar spectrum" in helios("solve", *FLAGS, "--star", path).stderr
+
+
+def test_an_output_is_neither_misnamed_nor_put_over_a_grid(helios, tmp_path):
+    assert "helios export" in helios("solve", *FLAGS, "-o", tmp_path / "run.csv").stderr
+    assert not list(tmp_path.iterdir())
+    sample = Path(__file__).parents[1] / "samples/grid_v1.nc"
+    (grid := tmp_path / "grid.nc").write_bytes(sample.read_bytes())
+    assert helios("solve", *FLAGS, "-o", grid).exit_code == 2
+    assert grid.read_bytes() == sample.read_bytes()
+    assert "is a grid of models" in helios("plot", grid).stderr
+
+
+def test_a_windows_path_and_a_folder_with_a_plugins_name_get_their_mends(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("model.toml").write_text('[star]\npath = "C:\\Users\\me\\star.txt"')
+    with pytest.raises(InputError, match="single quotes"):
+        helios_core.Model("model.toml")
+    Path("tables").mkdir()
+    with pytest.raises(InputError, match=r"write \./tables"):
+        helios_core.Model(opacity="tables")
+
+
+def test_a_faint_stellar_spectrum_is_not_taken_for_light_outside_the_grid(data):
+    settings = {"star": data / "stars/hosts/HD189_stellar.txt", "spectrum.shortest": 0.1}
+    result = small(settings | {"spectrum.longest": 1e4}).solve()
+    assert result["starlight_outside"] < 1e-3
+    assert any("0.84" in text for text in result.warnings)
+    assert result["flux_down"][0] == pytest.approx(small().solve()["flux_down"][0])

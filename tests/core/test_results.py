@@ -1,8 +1,10 @@
 import hashlib
+import pickle
 import shutil
 from pathlib import Path
 
 import astropy.units as u
+import attrs
 import h5py
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from support.models import small
 
 import helios_core
 from helios_core import InputError, Model, Result
-from helios_core.plugin import hookimpl
+from helios_core.plugin import hookimpl, option
 
 SETTINGS = {"opacity.kappa_star": 1e-3, "planet.internal_temperature": 200, "surface.enabled": True}
 
@@ -198,3 +200,26 @@ def test_the_spectrum_of_a_profile_records_its_file(saved):
     model = small(SETTINGS)
     assert model.spectrum(path).inputs == {str(path): hashlib.sha256(path.read_bytes()).hexdigest()}
     assert model.inputs == {}
+
+
+@attrs.frozen
+class Fog:
+    kappa: float = option(0.01, help="cm²/g")
+
+    def opacity(self, atmosphere):
+        return np.full((1, 1), self.kappa)
+
+
+def test_a_model_can_be_sent_to_another_process():
+    model = small(SETTINGS, opacity=["grey", {"name": Fog(kappa=0.1), "label": "fog"}], planet="WASP-43b")
+    model = model.replace(settings={"opacity.fog.kappa": 0.2})
+    copy = pickle.loads(pickle.dumps(model))
+    assert copy.settings == model.settings
+    np.testing.assert_array_equal(copy.solve().temperature, model.solve().temperature)
+
+
+def test_a_result_of_an_unregistered_component_says_how_to_repeat_it():
+    result = small(opacity=Fog()).solve()
+    with pytest.raises(InputError, match=r"made with the opacity 'Fog'.*choose the opacity again"):
+        helios_core.spectrum(result)
+    assert helios_core.spectrum(result, opacity=Fog()).converged

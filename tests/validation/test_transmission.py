@@ -43,6 +43,11 @@ def test_the_isothermal_closed_form(isothermal, kappa):
     np.testing.assert_allclose(result["transit_radius"] * JUPITER_RADIUS, wanted, atol=0.003 * height)
 
 
+def test_no_radius_rounds_into_a_negative_path(isothermal):
+    for gravity in np.linspace(900, 1100, 60):
+        assert np.isfinite(transit(isothermal, {"planet.gravity": gravity})["transit_depth"]).all()
+
+
 def test_gravity_falls_with_height(isothermal):
     """A puffy planet, by brute force. Constant gravity would be wrong by 3 scale heights."""
     result = transit(isothermal, {"opacity.kappa": 1.0, "planet.gravity": 300})

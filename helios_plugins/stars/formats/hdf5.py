@@ -36,7 +36,8 @@ def datasets(path: Path) -> dict[str, str]:
             sizes[f"/{name}"] = item.size
 
     with _opened(path) as file:
-        file.visititems(collect)
+        if "helios_version" not in file.attrs:  # a result has a wavelength and a flux too
+            file.visititems(collect)
     # HELIOS keeps /GRID/SOURCE/STAR with /GRID/lambda, and /original/phoenix/STAR beside its lambda.
     found: dict[str, str] = {}
     for name, size in sizes.items():
@@ -55,8 +56,8 @@ def read(path: Path, dataset: str | None) -> Stored:
     known = datasets(path)
     if not known:
         raise InputError(
-            f"{path} holds no stellar spectrum: it has neither datasets named wavelength and flux, nor "
-            "HELIOS's groups with a dataset lambda. Check that it is the file you meant."
+            f"{path} holds no stellar spectrum: a star's file has datasets named wavelength and flux, or "
+            "HELIOS's groups with a dataset lambda, and is no result. Check that it is the file you meant."
         )
     if dataset is None and len(known) > 1:
         raise InputError(

@@ -124,7 +124,7 @@ def test_doubts_are_told(file):
     prepared = file("P(bar) mu H2 methane\n1 4 1 1e-4\n10 4 1 1e-4\n").prepare(setup)
     assert "methane" in warnings_of(setup.notices)
     assert "by mass" in warnings_of(setup.notices)
-    assert "below its 1 bar" in warnings_of(reviewed(prepared, np.geomspace(1e-3, 10, 21), 500))
+    assert "below 1 bar" in warnings_of(reviewed(prepared, np.geomspace(1e-3, 10, 21), 500))
 
 
 def grid_text(temperatures, ions):

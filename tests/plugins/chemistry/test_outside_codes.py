@@ -123,4 +123,4 @@ def test_review_tells_of_a_step_and_of_the_range():
     stepped, bar = lattice_of(lambda kelvin: np.where(kelvin > 1000, 1e-3, 1e-6)), PRESSURE / BAR
     assert not warnings_of(reviewed(stepped, bar, 1500))
     assert "Interpolation changes" in warnings_of(reviewed(stepped, bar, 1001))
-    assert "above its 5000 K" in warnings_of(reviewed(stepped, bar, 7000))
+    assert "above 5000 K" in warnings_of(reviewed(stepped, bar, 7000))

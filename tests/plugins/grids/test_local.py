@@ -1,5 +1,6 @@
 """Grids on this machine: the file, failures, and going on after a stop."""
 
+import io
 import json
 import os
 import shutil
@@ -271,7 +272,7 @@ def test_nothing_is_lost_to_kills_or_a_full_disk_and_nothing_is_mixed(tmp_path, 
 
 
 def full_disk(stream_class):
-    class Full(writer.io.FileIO):
+    class Full(io.FileIO):
         def write(self, data):
             if self.tell() + len(data) > 70_000:
                 raise OSError(28, "No space left on device")

@@ -166,8 +166,8 @@ def test_every_run_is_told_that_it_is_approximate():
 
 def test_it_warns_of_what_it_does_not_cover():
     assert not warnings_of(Builtin(), air(EVERYTHING))
-    assert "above its 4000 K" in warnings_of(Builtin(), air(EVERYTHING, 4500))
-    assert "below its 100 K" in warnings_of(Builtin(), air(EVERYTHING, 60))
+    assert "above 4000 K" in warnings_of(Builtin(), air(EVERYTHING, 4500))
+    assert "below 100 K" in warnings_of(Builtin(), air(EVERYTHING, 60))
     assert "SO2" in warnings_of(Builtin(), air(EVERYTHING | {"SO2": 1e-3}))
     assert "CO2-CO2 CIA" in warnings_of(Builtin(), air({"CO2": 1.0}))
     assert "lists Na" in warnings_of(Builtin(gases="Na,H2O"), air({"H2O": 1.0}))

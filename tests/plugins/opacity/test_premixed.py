@@ -40,7 +40,7 @@ def test_slopes_are_the_derivatives_of_the_weights(tmp_path, rayleigh):
 def test_layers_past_the_table_are_reported(path):
     prepared, setup = prepare(Premixed(path=path))
     assert not prepared.review(air(setup.grid), np.ones(1))
-    assert "above its 2000 K" in texts(prepared.review(air(setup.grid, temperature=2500), np.ones(1)), True)
+    assert "above 2000 K" in texts(prepared.review(air(setup.grid, temperature=2500), np.ones(1)), True)
 
 
 def test_on_another_grid_it_says_what_it_lacks(path):
