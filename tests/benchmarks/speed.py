@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -47,12 +48,21 @@ def solving(model, start=None):
     return seconds
 
 
-def command(*words):
-    return timed(lambda: subprocess.run(words, check=True, capture_output=True))
+def command(*words, empty_cache=False):
+    def run():
+        with tempfile.TemporaryDirectory() as cache:
+            environment = os.environ | ({"HELIOS_CACHE": cache} if empty_cache else {})
+            subprocess.run(words, check=True, capture_output=True, env=environment)
+
+    return timed(run)
 
 
 def least(cases, rounds):
-    times = [{name: case() for name, case in cases.items()} for _ in range(rounds)]
+    def best(case):
+        # A short case runs again at once: its first run meets the threads and caches that the last one left.
+        return first if (first := case()) > 0.5 else min(first, case())
+
+    times = [{name: best(case) for name, case in cases.items()} for _ in range(rounds)]
     return {name: min(each[name] for each in times) for name in cases}
 
 
@@ -136,16 +146,17 @@ def main(folder):
         "import": command(sys.executable, "-c", "import numpy, h5py"),
         "helios solve": command(HELIOS, *solve),
         "helios solve, builtin": command(HELIOS, "solve", "-o", f"{folder}/result.nc"),
+        "helios solve, empty cache": command(HELIOS, "solve", "-o", f"{folder}/result.nc", empty_cache=True),
         "--help": command(HELIOS, "--help"),
         "list-plugins": command(HELIOS, "list-plugins"),
     }
-    t = least(quick, 12)
+    t = least(quick, 10)
     if "--slow" in sys.argv:
         slow = {"adaptive": solving(cold.replace(stepper="adaptive"))}
         t |= least(slow | {"exo_k equilibrium": timed(lambda: peer.equilibrium(TABLE))}, 1)
 
     over = {"cold": "exo_k", "scalar": instruction_sets()[-2], "one thread": "cold", "spectrum": "cold"}
-    over |= dict.fromkeys(("helios solve", "helios solve, builtin", "--help", "list-plugins"), "import")
+    over |= {name: "import" for name in t if name.startswith(("helios", "--help", "list-plugins"))}
     print(f"{solved.attributes['device']}, {solved.iterations} iterations")
     for name, seconds in t.items():
         base = over.get(name, "cold")
@@ -158,5 +169,6 @@ def main(folder):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", helios_core.ModelWarning)
     with tempfile.TemporaryDirectory() as scratch:
         main(scratch)

@@ -1,11 +1,20 @@
 """The closed forms as the kernels' tables, at the temperatures that a run has come to."""
 
+import contextlib
+import hashlib
 import threading
+from pathlib import Path
 
+import numpy as np
+
+from helios_core import InputError, __version__
+from helios_core.files import atomic_write, cache_folder
 from helios_core.plugin import SpectralGrid, Table
 
-from .distribution import Distributions
+from .distribution import Distributions, Floats
 from .models import Alkali, Molecule
+
+_CACHE_VERSION = 1  # raise it when the formulas change what comes out
 
 
 class GrowingTable:
@@ -16,6 +25,7 @@ class GrowingTable:
 
     def __init__(self, model: Molecule | Alkali, grid: SpectralGrid) -> None:
         self._model, self._distributions = model, Distributions(model, grid)
+        self._cache = _cache_of(model, grid)
         self._lock = threading.Lock()
         self._nodes = range(0)
         # Rows take memory only once they are filled.
@@ -32,8 +42,30 @@ class GrowingTable:
             return self._table, self._nodes.start * stride
 
     def _grow(self, nodes: range) -> None:
-        pressures, stride = self._model.pressures, self._model.pressures.size
+        stride = self._model.pressures.size
         for node in set(nodes) - set(self._nodes):
-            values = self._distributions.at(self._model.temperatures[node], pressures)
-            self._whole.fill(slice(node * stride, (node + 1) * stride), values.swapaxes(1, 2))
+            self._whole.fill(slice(node * stride, (node + 1) * stride), self._at_node(node).swapaxes(1, 2))
         self._nodes, self._table = nodes, self._whole.part(slice(nodes.start * stride, nodes.stop * stride))
+
+    def _at_node(self, node: int) -> Floats:
+        pressures, path = self._model.pressures, self._cache and self._cache / f"{node}.npy"
+        with contextlib.suppress(OSError, ValueError, EOFError):  # absent or damaged
+            shape = pressures.size, self._whole.g_points, self._whole.bins
+            kept = np.load(path, allow_pickle=False) if path else np.empty(0)
+            if kept.shape == shape and 0 < kept.min() <= kept.max() < np.inf:
+                return kept
+        values = self._distributions.at(self._model.temperatures[node], pressures)
+        if path:
+            with contextlib.suppress(OSError, InputError):  # a cache that cannot be written costs only time
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with atomic_write(path) as draft:
+                    np.save(draft, values)
+        return values
+
+
+def _cache_of(model: Molecule | Alkali, grid: SpectralGrid) -> Path | None:
+    """Tabulating takes longer than a solve. Only the default grid is kept, which bounds the cache at 60 MB."""
+    if grid != SpectralGrid.even():
+        return None
+    content = f"{_CACHE_VERSION} {__version__} {model.bands.tolist()} {model.shared} {model.mass}"
+    return cache_folder("builtin") / hashlib.sha256(content.encode()).hexdigest()[:32]

@@ -21,6 +21,7 @@ from helios_plugins.opacity.builtin.fit.misfit import Absorptance, Continuum, co
 from helios_plugins.opacity.builtin.fit.starts import STARTS
 from helios_plugins.opacity.builtin.fit.targets import Target
 from helios_plugins.opacity.builtin.models import TOP_SCORE, fitted
+from helios_plugins.opacity.builtin.tabulation import GrowingTable
 from helios_plugins.opacity.premixed import Premixed
 from helios_plugins.opacity.rayleigh import Rayleigh
 from helios_plugins.opacity.tables import Tables
@@ -212,3 +213,21 @@ def test_the_fitting_program_gives_the_shipped_constants(data, tmp_path):
 def test_the_fitting_program_names_a_missing_table(tmp_path):
     outcome = CliRunner().invoke(main, [str(tmp_path), "CO", "-o", str(tmp_path / "new.json")])
     assert outcome.exit_code == 2 and "CO_g8_11" in outcome.output
+
+
+def test_the_cache_changes_no_digit_and_survives_damage(tmp_path, monkeypatch):
+    def rows():
+        return GrowingTable(fitted()["CO"], SpectralGrid.even()).covering(130, 140)[0].values
+
+    monkeypatch.setenv("HELIOS_CACHE", str(tmp_path))
+    computed = rows()
+    (path,) = tmp_path.glob("builtin/*/*.npy")
+    with monkeypatch.context() as patch:
+        patch.delattr(Distributions, "at")
+        np.testing.assert_array_equal(rows(), computed)
+    whole = path.read_bytes()
+    for damaged in (b"", whole[:5000], whole[:-4000] + bytes(4000)):
+        path.write_bytes(damaged)
+        np.testing.assert_array_equal(rows(), computed)
+    monkeypatch.setenv("HELIOS_CACHE", str(path))  # no folder can be made there
+    np.testing.assert_array_equal(rows(), computed)
