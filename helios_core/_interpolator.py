@@ -18,7 +18,7 @@ class Interpolator:
         self._temperatures = _Axis(temperatures)
         self._log_pressures = None if pressures is None else _Axis(np.log(np.asarray(pressures, np.float64)))
         self._stride = 1 if pressures is None else np.size(pressures)
-        self._known: list[tuple[Array, _Corners]] = []
+        self._known: list[tuple[bytes, _Corners]] = []
 
     def __call__(self, pressure: Array, temperature: Array) -> tuple[NDArray[np.integer], Array, Array]:
         """`rows`, `weights` and `slopes` of a Term, at levels in dyn/cm² and K."""
@@ -31,14 +31,15 @@ class Interpolator:
         warmer = self._temperatures.next * self._stride
         if self._log_pressures is None:
             return np.array([0, warmer]), np.array([1.0, 0.0]), np.array([-1.0, 1.0])
+        key = pressure.tobytes()
         for known, corners in self._known:
-            if np.array_equal(known, pressure):
+            if known == key:
                 return corners
         lower, fraction, _ = self._log_pressures.bracket(np.log(pressure)[:, None])
         deeper, shares = self._log_pressures.next, np.hstack([1 - fraction, fraction] * 2)
         rows = lower + np.array([0, deeper, warmer, warmer + deeper])
         corners = rows, shares * (1, 1, 0, 0), shares * (-1, -1, 1, 1)
-        self._known = [(np.array(pressure), corners), *self._known[:1]]  # a column, and its coarse start
+        self._known = [(key, corners), *self._known[:1]]  # a column, and its coarse start
         return corners
 
 

@@ -159,7 +159,7 @@ class Mixture:
     def composition(self, ratios: Array, temperature: Array) -> Composition:
         """From `ratios` of shape (gases, levels). Mass and heat capacity are means over the gases listed."""
         mass = self.masses @ ratios
-        capacity = np.einsum("gl,lg->l", ratios, self._heat_capacities(temperature))
+        capacity = np.vecdot(ratios.T, self._heat_capacities(temperature))
         named = dict(zip(self.names, ratios, strict=True))
         return Composition(named, mass / ratios.sum(axis=0), BOLTZMANN * capacity / mass)
 

@@ -4,7 +4,6 @@ from typing import ClassVar
 
 import attrs
 import numpy as np
-from numpy.polynomial.polynomial import polyval, polyval2d
 
 from helios_core import InputError
 from helios_core.constants import MICRON, SECOND_RADIATION
@@ -48,14 +47,17 @@ def bound_free(wavelength: Array, temperature: float) -> Array:
     microns = np.maximum(wavelength / MICRON, _SHORTEST_BOUND_FREE)
     root = np.sqrt(np.maximum(1 / microns - 1 / _THRESHOLD, 0))
     stimulated = -np.expm1(-SECOND_RADIATION / (wavelength * temperature))
-    return 1e-18 * (microns * root) ** 3 * polyval(root, _BOUND_FREE) * stimulated
+    return 1e-18 * (microns * root) ** 3 * np.polynomial.polynomial.polyval(root, _BOUND_FREE) * stimulated
 
 
 def free_free(wavelength: Array, temperature: float) -> Array:
     """cm² an H atom and a dyn/cm² of electron pressure, less stimulated emission, at wavelengths in cm."""
     microns = np.maximum(wavelength / MICRON, _SHORTEST_FREE_FREE)
     theta = np.full(microns.shape, 5040 / temperature)
-    red, blue = (polyval2d(theta**0.5, 1 / microns, fit) for fit in (_FREE_FREE_RED, _FREE_FREE_BLUE))
+    red, blue = (
+        np.polynomial.polynomial.polyval2d(theta**0.5, 1 / microns, fit)
+        for fit in (_FREE_FREE_RED, _FREE_FREE_BLUE)
+    )
     return 1e-29 * theta * microns**2 * np.where(microns > 0.3645, red, blue)
 
 

@@ -148,7 +148,7 @@ def unpack(column: Column, scheme: Scheme, output: Array) -> Fluxes:
     end = _SUMS * (layers + 1)
     heating, emission, up, down, direct = output[:end].reshape(_SUMS, -1)
     if scheme.kernel == "sweep" and not column.detail:
-        down = up - direct + np.cumsum(heating[::-1])[::-1] - column.boundaries.internal.sum()
+        down = up - direct + np.add.accumulate(heating[::-1])[::-1] - column.boundaries.internal.sum()
     # The floor takes the place of the idle layer above it. It emits on one side only.
     heating[n + 1], emission[n + 1] = heating[n + 2], emission[n + 2] / 2
     solved, interfaces = slice(1, n + 1 + floor), slice(1, n + 2)

@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 from unittest import mock
 
@@ -161,4 +162,5 @@ def main():
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", helios_core.ModelWarning)
     main()

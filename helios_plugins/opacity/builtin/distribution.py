@@ -1,6 +1,5 @@
 """From a model's narrow intervals to the k-distributions of a grid's bins."""
 
-from statistics import NormalDist
 from typing import Any
 
 import attrs
@@ -20,6 +19,8 @@ _FAINT = np.log(1e-31)  # cm²; the shape of so weak a distribution does not mat
 
 def normal_scores(weights: Array) -> Array:
     """The mean of a standard normal variable over each g-point's share of it, held at TOP_SCORE."""
+    from statistics import NormalDist
+
     normal = NormalDist()
     density = [normal.pdf(normal.inv_cdf(edge)) for edge in np.cumsum(weights)[:-1]]
     return np.minimum(-np.diff([0.0, *density, 0.0]) / weights, TOP_SCORE)
