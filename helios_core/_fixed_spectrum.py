@@ -50,4 +50,6 @@ def fixed_spectrum(
 def _names_gases(path: Path) -> bool:
     """Whether a line that is no comment has two common gases, as the headings of mixing ratios would."""
     gas = r"\b(?:H2|He|H2O|CO|CO2|CH4|N2|NH3)\b"
-    return bool(re.search(rf"^(?!#).*{gas}.+{gas}", read_text(path, head=1 << 16), re.MULTILINE))
+    return bool(
+        re.search(rf"^(?!#).*{gas}.+{gas}", read_text(path, head=1 << 16), re.MULTILINE | re.IGNORECASE)
+    )
