@@ -294,7 +294,10 @@ def test_ctrl_c_keeps_the_finished_models_and_a_second_run_is_kept_out(helios, t
         str(output),
     ]
     with subprocess.Popen(
-        [sys.executable, "-m", "helios_core", *arguments], stderr=subprocess.PIPE, text=True
+        [sys.executable, "-m", "helios_core", *arguments],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as first:
         try:
             wait_for(lambda: store_path(output).exists() and store_path(output).stat().st_size > 50_000)
