@@ -1,6 +1,5 @@
 """The spectrum of a temperature profile that is given, not solved for."""
 
-import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -29,8 +28,6 @@ def fixed_spectrum(
     if fixed.result is None and "layers" not in given.values["grid"]:
         whole = whole.updated({"grid.layers": fixed.settings()["grid.layers"]})
     assembly = Assembly(whole, Resources(), SPECTRUM_BINS)
-    if isinstance(profile, str | os.PathLike):
-        assembly.setup.use_file(fixed.path)
     if fixed.result is None and "gravity" not in given.values["planet"]:
         assembly.setup.warn(
             "Only P and T are read from a table, so the gravity is HD 189733b's. Give --planet or "

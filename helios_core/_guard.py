@@ -50,11 +50,6 @@ def _extremes(values: Any) -> tuple[float, float]:
     return values.item(values.argmin()), values.item(values.argmax())
 
 
-def _all_finite(values: Array) -> bool:
-    least, most = _extremes(values)
-    return -np.inf < least and most < np.inf
-
-
 def _check_levels(
     owner: Working, what: str, values: Array, pressure: Array, temperature: Array, least: float = 0.0
 ) -> None:
@@ -157,7 +152,7 @@ def _check_term(owner: Working, term: Term, atmosphere: Atmosphere) -> None:
     if rows.dtype.kind not in "iu" or first < 0 or last >= table.rows:
         raise owner.fault(f"returned rows of {term.name} that are not among its table's {table.rows}")
     _check_levels(owner, f"opacity of {term.name}", term.weights, *place)
-    if term.slopes is not None and not _all_finite(term.slopes):
+    if term.slopes is not None and not np.isfinite(term.slopes).all():
         _check_levels(owner, f"slope of {term.name}", np.abs(term.slopes), *place)
     if table._unsound_rows is not None and table._unsound_rows[rows].any():
         level = np.argwhere(table._unsound_rows[rows])[0][0]
@@ -175,19 +170,16 @@ def checked_fluxes(owner: Working, column: Column) -> Fluxes:
     if column.detail:
         shapes |= {"spectrum": (bins,), "direct": (layers + 1,), "emission": (size,)}
         shapes |= {"contribution": (layers + 1, bins), "bottom_transmission": (bins,)}
-    given = {}
     for name, shape in shapes.items():
         values = getattr(fluxes, name)
         if values is None and name not in ("up", "down", "spectrum"):
             continue
         if getattr(values, "shape", None) != shape:
             raise owner.fault(f"returned `{name}` of shape {getattr(values, 'shape', None)}, not {shape}")
-        given[name] = values
-    if _all_finite(np.concatenate(list(given.values()), axis=None)):
-        return fluxes
-    name = next(name for name, values in given.items() if not _all_finite(values))
-    first = np.argwhere(~np.isfinite(given[name]))[0][0]
-    where = _place(min(2 * first, 2 * layers), column.pressure, column.temperature)
-    raise owner.fault(
-        f"returned NaN or infinity in `{name}` {f'in bin {first}' if shapes[name] == (bins,) else where}"
-    )
+        if not np.isfinite(values).all():
+            first = np.argwhere(~np.isfinite(values))[0][0]
+            where = _place(min(2 * first, 2 * layers), column.pressure, column.temperature)
+            raise owner.fault(
+                f"returned NaN or infinity in `{name}` {f'in bin {first}' if shape == (bins,) else where}"
+            )
+    return fluxes

@@ -112,10 +112,7 @@ class Model:
     def spectrum(self, profile: Any, transmission: bool = False) -> Result:
         """The spectrum of a fixed profile, a Result or a file, on this model's layers and spectral grid."""
         fixed = as_profile(profile, self._assembly.config.section("profile").pressure_unit)
-        result = self._spectrum(fixed, transmission)
-        if isinstance(profile, str | os.PathLike):
-            result.inputs[str(fixed.path)] = checksum(fixed.path)
-        return told(result, self._assembly.resources)
+        return told(self._spectrum(fixed, transmission), self._assembly.resources)
 
     def _spectrum(self, profile: Profile, transmission: bool) -> Result:
         assembly = self._assembly
@@ -126,6 +123,8 @@ class Model:
         solution = Solution(assembly, state, device, transmission)
         result = report(solution, assembly, Outcome(state, profile.failure), choice, device)
         result.warnings.extend(profile.cautions(assembly.levels))
+        if profile.path.name:  # it came from a file
+            result.inputs[str(profile.path)] = checksum(profile.path)
         if transmission and "transit_depth" not in result:
             raise PluginError(
                 "No plugin gave a transmission spectrum. `helios list-plugins` shows what is broken."
@@ -172,7 +171,7 @@ class Model:
             result._precedent = Precedent(
                 jacobian=jacobian,
                 unknowns=problem.pressure.size,
-                starlight=physics.stellar_flux,
+                starlight=physics.incident_flux,
                 absorbed=solution.starlight.heating if solution.starlight else None,
                 internal=physics.internal_flux,
             )

@@ -37,13 +37,13 @@ class Physics:
         return STEFAN_BOLTZMANN * self.setup.planet.internal_temperature**4
 
     @property
-    def stellar_flux(self) -> float:
+    def incident_flux(self) -> float:
         return float(self.boundaries.starlight.sum())
 
     @property
     def incoming_flux(self) -> float:
         """From the star and the interior, erg/s/cm²."""
-        return self.stellar_flux + self.internal_flux
+        return self.incident_flux + self.internal_flux
 
     def atmosphere(self, levels: Array, centres: Array) -> Atmosphere:
         chemistry = functools.partial(checked_composition, self.chemistry)

@@ -25,7 +25,7 @@ class Precedent:
 
     def adjusted(self, temperature: Array, physics: Physics) -> Array:
         """That run's temperatures, moved for the change in the energy that comes in."""
-        starlight, internal = physics.stellar_flux, physics.internal_flux
+        starlight, internal = physics.incident_flux, physics.internal_flux
         before = self.starlight + self.internal
         if physics.extra_heating or not before or (starlight, internal) == (self.starlight, self.internal):
             return temperature

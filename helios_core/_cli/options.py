@@ -69,11 +69,13 @@ def _assignment(text: str) -> tuple[str, Any]:
 
 
 def _result_path(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    if path is None:
+        return None
     from .._result_file import holds_something_else
 
-    if path and (ending := path.suffix.lower()) in _OTHER_OUTPUTS:
+    if (ending := path.suffix.lower()) in _OTHER_OUTPUTS:
         raise InputError(f"-o {path}: a result is NetCDF, so end its name in .nc. {_OTHER_OUTPUTS[ending]}")
-    if path and holds_something_else(path):
+    if holds_something_else(path):
         raise InputError(f"-o {path} would overwrite a file that is not a result. Choose another name.")
     return path
 

@@ -19,12 +19,12 @@ def draw(grid: Grid, path: Path) -> None:
     import matplotlib.style
     from matplotlib.figure import Figure
 
-    models = list(_converged(grid))
     with matplotlib.style.context("helios_core.figures"):
         figure = Figure(figsize=(11, 4), layout="constrained")
         profiles, spectra = figure.subplots(1, 2)
-        lines, ends, brightest = [], [], 1e-7
-        for number, result in models:
+        numbers, lines, ends, brightest = [], [], [], 1e-7
+        for number, result in _converged(grid):
+            numbers.append(number)
             style = {
                 "color": matplotlib.colormaps["viridis"](0.9 * number / max(len(grid) - 1, 1)),
                 "linewidth": 1,
@@ -40,17 +40,17 @@ def draw(grid: Grid, path: Path) -> None:
         spectra.set(xlabel="Wavelength (µm)", ylabel="Flux (W/m²/µm)", xscale="log", yscale="log")
         spectra.set_ylim(brightest * 1e-5, brightest * 2)
         spectra.xaxis.set_major_formatter("{x:g}")
-        if models:
+        if numbers:
             spectra.set_xlim(np.min(ends), 1.01 * np.max(ends))
-            named = np.unique(np.linspace(0, len(models) - 1, _MOST_NAMED).round().astype(int))
-            points = [grid._space.point(models[i][0]) for i in named]
+            named = np.unique(np.linspace(0, len(numbers) - 1, _MOST_NAMED).round().astype(int))
+            points = [grid._space.point(numbers[i]) for i in named]
             names = [" " + ", ".join(map(label, point.values())) for point in points]
             legend = figure.legend(
                 [lines[i] for i in named], names, title="\n".join(points[0]), loc="outside right center"
             )
             for text in (*legend.get_texts(), legend.get_title()):
                 text.set_parse_math(False)
-        figure.suptitle(f"{len(models)} converged models of {len(grid)}, dark to light in the grid's order")
+        figure.suptitle(f"{len(numbers)} converged models of {len(grid)}, dark to light in the grid's order")
         with atomic_write(path) as draft:
             figure.savefig(draft, dpi=150)
 

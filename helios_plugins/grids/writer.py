@@ -208,5 +208,4 @@ def _fill(file: h5py.File, space: Space, survey: _Survey, store: Store, stream: 
         if ends[-1] > offset:
             headers[offset : ends[-1]] = np.frombuffer(b"".join(texts), "u1")
         offset = ends[-1]
-        if stream.error:
-            return
+        stream.check()

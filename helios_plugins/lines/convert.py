@@ -65,7 +65,8 @@ def _convert_gas(
         )
     table = _rebinned(source, files[0], axes, form, notices)
     if source.per_gram != (form == "helios"):
-        table.values[...] *= molecular_mass(source.gas) ** (1 if source.per_gram else -1)
+        factor = molecular_mass(source.gas) ** (1 if source.per_gram else -1)
+        table = attrs.evolve(table, values=table.values * factor)
     if form == "nemesis":
         write_nemesis(output, table, source.gas)
         text = "NEMESIS's format keeps only the centres of the bins, in single precision, and no provenance."
@@ -129,7 +130,7 @@ def _rebinned(source: GasTable, path: Path, axes: Axes, form: str, notices: list
 def _values(source: GasTable, path: Path, grid: SpectralGrid) -> Array:
     """By rising wavenumber."""
     with blame(path):
-        return regrid(source, grid).values.reshape(*source.shape[:2], grid.bins, -1)[:, :, ::-1].copy()
+        return regrid(source, grid).values.reshape(*source.shape[:2], grid.bins, -1)[:, :, ::-1]
 
 
 def _provenance(

@@ -115,8 +115,9 @@ def _on_grid(mixture: Mixture, grid: SpectralGrid, identity: str) -> tuple[Table
     if mixture.rayleigh is None:
         return absorption, None
     rayleigh = regrid(mixture.rayleigh, SpectralGrid(grid.edges))
-    if np.all(rayleigh.values == rayleigh.values[0]):
-        rayleigh = Table(rayleigh.values[:1])
+    values = rayleigh.values
+    if np.all(values == values[0]):
+        rayleigh = Table(values[:1])
     return absorption, rayleigh
 
 

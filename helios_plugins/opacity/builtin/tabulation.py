@@ -1,16 +1,16 @@
 """The closed forms as the kernels' tables, at the temperatures that a run has come to."""
 
-import contextlib
 import hashlib
 import threading
 from pathlib import Path
 
 import numpy as np
 
-from helios_core import InputError, __version__
-from helios_core.files import atomic_write, cache_folder
+from helios_core import __version__
+from helios_core.files import cache_folder
 from helios_core.plugin import SpectralGrid, Table
 
+from ...array_cache import cached_array
 from .distribution import Distributions, Floats
 from .models import Alkali, Molecule
 
@@ -48,19 +48,19 @@ class GrowingTable:
         self._nodes, self._table = nodes, self._whole.part(slice(nodes.start * stride, nodes.stop * stride))
 
     def _at_node(self, node: int) -> Floats:
-        pressures, path = self._model.pressures, self._cache and self._cache / f"{node}.npy"
-        with contextlib.suppress(OSError, ValueError, EOFError):  # absent or damaged
-            shape = pressures.size, self._whole.g_points, self._whole.bins
-            kept = np.load(path, allow_pickle=False) if path else np.empty(0)
-            if kept.shape == shape and 0 < kept.min() <= kept.max() < np.inf:
-                return kept
-        values = self._distributions.at(self._model.temperatures[node], pressures)
-        if path:
-            with contextlib.suppress(OSError, InputError):  # a cache that cannot be written costs only time
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with atomic_write(path) as draft:
-                    np.save(draft, values)
-        return values
+        pressures = self._model.pressures
+
+        def make() -> Floats:
+            return self._distributions.at(self._model.temperatures[node], pressures)
+
+        if self._cache is None:
+            return make()
+        shape = pressures.size, self._whole.g_points, self._whole.bins
+        return cached_array(
+            self._cache / f"{node}.npy",
+            make,
+            lambda kept: kept.shape == shape and 0 < kept.min() <= kept.max() < np.inf,
+        )
 
 
 def _cache_of(model: Molecule | Alkali, grid: SpectralGrid) -> Path | None:

@@ -1,6 +1,5 @@
 """Mie cross-sections of a population of spheres, from miepython, kept on disk by content."""
 
-import contextlib
 import hashlib
 import importlib.metadata
 
@@ -8,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from helios_core import InputError
-from helios_core.files import atomic_write, cache_folder
+from helios_core.files import cache_folder
 from helios_core.plugin import Array
 
+from ...array_cache import cached_array
 from .indices import Indices
 from .particles import CrossSections, Sizes
 
@@ -28,15 +28,11 @@ def cross_sections(indices: Indices, sizes: Sizes, shortest: float, longest: flo
     index = indices.at(wavelength)
     content = f"{_CACHE_VERSION} {version} {sizes}".encode() + wavelength.tobytes() + index.tobytes()
     path = cache_folder("mie") / f"v{_CACHE_VERSION}-{hashlib.sha256(content).hexdigest()[:32]}.npy"
-    with contextlib.suppress(OSError, ValueError, EOFError):
-        values = np.load(path, allow_pickle=False)
-        if values.shape == (3, wavelength.size) and np.isfinite(values).all():
-            return CrossSections(wavelength, *values)
-    values = mean_cross_sections(wavelength, index, sizes)
-    with contextlib.suppress(OSError, InputError):  # without a cache the next run is only slower
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_write(path) as draft:
-            np.save(draft, values)
+    values = cached_array(
+        path,
+        lambda: mean_cross_sections(wavelength, index, sizes),
+        lambda kept: kept.shape == (3, wavelength.size) and np.isfinite(kept).all(),
+    )
     return CrossSections(wavelength, *values)
 
 
