@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import helios_core
-from helios_core import _registry
-from helios_core._options import as_toml, describe_options
-from helios_core._sections import SECTIONS
+from helios_core._config.options import as_toml, describe_options
+from helios_core._config.sections import SECTIONS
+from helios_core._contracts import registry
 
 project = "helios-rt"
 release = helios_core.__version__
@@ -30,16 +30,14 @@ def _table(prefix: str, cls: type) -> str:
 
 
 def _write_tables() -> None:
-    keys = [
-        f"### {name}\n\n{_registry.summary(cls)}\n\n{_table(name, cls)}" for name, cls in SECTIONS.items()
-    ]
+    keys = [f"### {name}\n\n{registry.summary(cls)}\n\n{_table(name, cls)}" for name, cls in SECTIONS.items()]
     components = []
-    for kind in _registry.KINDS:
+    for kind in registry.KINDS:
         components.append(f"## {kind}\n")
-        for entry in _registry.entries(kind):
-            cls = _registry.load(entry)
+        for entry in registry.entries(kind):
+            cls = registry.load(entry)
             prefix = f"opacity.{entry.name}" if kind == "opacity" else kind
-            components.append(f"### {entry.name}\n\n{_registry.summary(cls)}\n\n{_table(prefix, cls)}")
+            components.append(f"### {entry.name}\n\n{registry.summary(cls)}\n\n{_table(prefix, cls)}")
     folder = Path(__file__).parent / "reference/generated"
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "keys.md").write_text("\n".join(keys), encoding="utf-8")

@@ -1,27 +1,7 @@
 """Radiative-convective equilibrium and spectra of planetary atmospheres."""
 
-from typing import TYPE_CHECKING
-
-from ._lazy import exports
+import lazy_loader
 
 __version__ = "0.1.0"
-
-if TYPE_CHECKING:
-    from ._api import solve, solve_many, spectrum
-    from ._coupling import couple
-    from ._errors import HeliosError, InputError, ModelWarning, NotConvergedWarning, PluginError
-    from ._model import Model
-    from ._registry import component, register
-    from ._result import Result
-else:
-    __all__, __getattr__ = exports(
-        __name__,
-        {
-            "_api": "solve solve_many spectrum",
-            "_coupling": "couple",
-            "_errors": "HeliosError InputError ModelWarning NotConvergedWarning PluginError",
-            "_model": "Model",
-            "_registry": "component register",
-            "_result": "Result",
-        },
-    )
+# The names are in __init__.pyi. Each is imported on first use, since start-up is most of a short run.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

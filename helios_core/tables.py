@@ -10,8 +10,8 @@ from typing import Protocol, runtime_checkable
 import attrs
 import numpy as np
 
-from ._errors import InputError
-from ._spectral import Array, frozen_array
+from ._contracts.errors import InputError
+from ._contracts.spectral import Array, frozen_array
 
 __all__ = ["GasTable", "PairTable", "TableFormat"]
 

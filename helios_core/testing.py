@@ -12,17 +12,18 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ._assembly import Assembly, prepare
-from ._atmosphere import Notice
-from ._choice import choose
-from ._config import Config
-from ._errors import HeliosError
-from ._gathering import gather
-from ._guard import checked_composition
-from ._model import SOLVE_BINS, Model
-from ._options import describe_options
-from ._problem import Problem
-from ._setup import Resources, Setup
+from ._api.model import Model
+from ._config.choice import choose
+from ._config.config import Config
+from ._config.options import describe_options
+from ._config.spectral_grid import SOLVE_BINS
+from ._contracts.atmosphere import Notice
+from ._contracts.errors import HeliosError
+from ._contracts.setup import Resources, Setup
+from ._engine.assembly import Assembly, prepare
+from ._engine.gathering import gather
+from ._engine.guard import checked_composition
+from ._engine.problem import Problem
 from .constants import BOLTZMANN, STEFAN_BOLTZMANN
 
 __all__ = ["check_backend", "check_chemistry", "check_opacity", "check_solver", "check_star", "check_stepper"]
@@ -64,7 +65,7 @@ def _problem(*settings: dict[str, Any]) -> tuple[Assembly, Problem]:
     for batch in settings:
         config = config.updated(batch)
     assembly = Assembly(config, Resources(), SOLVE_BINS)
-    return assembly, Problem(assembly.physics, assembly.open(*assembly.backend()), assembly.levels)
+    return assembly, Problem(assembly.physics, assembly.opened_backend()[1], assembly.levels)
 
 
 def check_opacity(source: Any, settings: dict[str, Any] | None = None) -> None:
@@ -155,8 +156,7 @@ def check_solver(solver: Any) -> None:
             found = problem.evaluate(temperature + change).heating - state.heating
             agree = np.allclose(state.jacobian @ change, found, 0, 0.02 * np.abs(found).max())
             _require(agree, "The Jacobian does not match differences of the heating.")
-            column = attrs.evolve(physics.column(state.atmosphere, temperature, problem._device), detail=True)
-            spectrum = physics.transfer(column).spectrum
+            spectrum = problem.evaluate(temperature, detail=True).fluxes.spectrum
             assert spectrum is not None
             _require(
                 abs(spectrum.sum() / state.fluxes.up[0] - 1) < 1e-6, "`spectrum` must sum to `up` at the top."

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from .._config import Config
-from .._errors import InputError
-from .._files import atomic_write
-from .._model import configure
-from .._template import template
+from .._config.arguments import configure
+from .._config.config import Config
+from .._config.template import template
+from .._contracts.errors import InputError
+from .._io.files import atomic_write
 from .options import model_options
 from .text import say
 

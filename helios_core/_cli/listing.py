@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from .. import _registry
-from .._errors import PluginError
-from .._options import as_toml, describe_options
+from .._config.options import as_toml, describe_options
+from .._contracts import registry
+from .._contracts.errors import PluginError
 from .text import print_json, say
 
 
@@ -23,10 +23,10 @@ def command(kind: str | None, name: str | None, as_json: bool) -> None:
     KIND is opacity, chemistry, star, solver, stepper or backend.
     """
     if kind and name:
-        described = _describe(_registry.find(kind.lower(), name), in_full=True)
+        described = _describe(registry.find(kind.lower(), name), in_full=True)
         return print_json(described) if as_json else _print_one(described)
     rows = []
-    for entries in map(_registry.entries, [kind.lower()] if kind else _registry.KINDS):
+    for entries in map(registry.entries, [kind.lower()] if kind else registry.KINDS):
         for entry in entries:
             row = _describe(entry)
             if rivals := [
@@ -35,22 +35,22 @@ def command(kind: str | None, name: str | None, as_json: bool) -> None:
                 row |= {"available": False, "reason": f"{' and '.join(rivals)} has this name too"}
             rows.append(row)
     if not kind:
-        _registry.collect("helios_commands")
-        rows += [_row(entry, "", reason) for entry, reason in _registry.broken_hooks]
+        registry.collect("helios_commands")
+        rows += [_row(entry, "", reason) for entry, reason in registry.broken_hooks]
     return print_json(rows) if as_json else _print_table(rows)
 
 
-def _row(entry: _registry.Entry, summary: str, reason: str | None) -> dict[str, Any]:
+def _row(entry: registry.Entry, summary: str, reason: str | None) -> dict[str, Any]:
     identity = {"kind": entry.kind, "name": entry.name, "package": entry.package, "version": entry.version}
     return identity | {"summary": summary, "available": reason is None, "reason": reason}
 
 
-def _describe(entry: _registry.Entry, in_full: bool = False) -> dict[str, Any]:
+def _describe(entry: registry.Entry, in_full: bool = False) -> dict[str, Any]:
     try:
-        cls = _registry.load(entry)
+        cls = registry.load(entry)
     except PluginError as error:
         return _row(entry, "", f"cannot be imported: {error.__cause__!r}")
-    row = _row(entry, _registry.summary(cls), _registry.unavailable(cls))
+    row = _row(entry, registry.summary(cls), registry.unavailable(cls))
     if in_full:
         row |= {"options": describe_options(cls), "citations": list(getattr(cls, "citations", ()))}
     return row

@@ -8,9 +8,10 @@ from typing import Any
 
 import click
 
-from .. import __version__, _registry
-from .._errors import HeliosError, PluginError, suggest
-from .._hookspecs import Command
+from .. import __version__
+from .._contracts import registry
+from .._contracts.errors import HeliosError, PluginError, suggest
+from .._contracts.hookspecs import Command
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
@@ -18,7 +19,6 @@ _OWN_COMMANDS = (
     Command(
         "solve", "Find a planet's equilibrium temperatures and its spectrum.", f"{__package__}.solve:command"
     ),
-    Command("plot", "Draw results.", f"{__package__}.plot:command"),
     Command("init", "Write a commented configuration to start from.", f"{__package__}.init:command"),
     Command("list-plugins", "List the components, or the options of one.", f"{__package__}.listing:command"),
 )
@@ -26,7 +26,7 @@ _OWN_COMMANDS = (
 
 def _commands() -> dict[str, list[Command]]:
     found: dict[str, list[Command]] = {command.name: [command] for command in _OWN_COMMANDS}
-    for command in _registry.collect("helios_commands"):
+    for command in sorted(registry.collect("helios_commands")):
         found.setdefault(command.name, []).append(command)
     return found
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from .._errors import InputError
+from .._contracts.errors import InputError
 
 _MODEL_FLAGS = (
     ("planet", "NAME", "One of the paper's seven planets. [default: HD189733b]"),
@@ -71,7 +71,7 @@ def _assignment(text: str) -> tuple[str, Any]:
 def _result_path(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
     if path is None:
         return None
-    from .._result_file import holds_something_else
+    from .._results.result_file import holds_something_else
 
     if (ending := path.suffix.lower()) in _OTHER_OUTPUTS:
         raise InputError(f"-o {path}: a result is NetCDF, so end its name in .nc. {_OTHER_OUTPUTS[ending]}")

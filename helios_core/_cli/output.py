@@ -2,17 +2,17 @@
 
 import itertools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .._errors import InputError
-from .._files import check_writable
-from .._plotting import check_figure_path, draw
-from .._result import Result
-from .._summary import summary_rows
+from .._contracts import registry
+from .._contracts.errors import InputError, PluginError
+from .._io.files import check_writable
+from .._results.result import Result
+from .._results.summary import summary_rows
 from .main import NOT_CONVERGED
 from .text import print_json, say
 
@@ -34,7 +34,7 @@ _JSON_VARIABLES = {
 def check_outputs(output: Path | None, plot: Path | None, inputs: Iterable[Any] = ()) -> None:
     """Refuse, before any work, outputs that cannot be written or that would replace one of the `inputs`."""
     if plot:
-        check_figure_path(plot)
+        _figure_writer(plot)
     if output:
         check_writable(output)
         if plot and output.resolve() == plot.resolve():
@@ -68,7 +68,7 @@ def deliver(
     if output:
         say(f"Saved {output}", err=as_json)
     if plot:
-        draw([result], plot)
+        _figure_writer(plot)(result)
         say(f"Saved {plot}", err=as_json)
     if as_json:
         keys = ("converged", "status", "iterations", "backend", "solve_seconds", "warnings", "notes")
@@ -78,6 +78,12 @@ def deliver(
         mend = f" To go on from the last state, add --start {output}" if result.iterations else ""
         say(f"{result.status}.{mend}", "Not converged")
         raise click.exceptions.Exit(NOT_CONVERGED)
+
+
+def _figure_writer(path: Path) -> Callable[[Result], object]:
+    if write := registry.hooks().helios_figure_writer(path=path):
+        return write
+    raise PluginError(f"No plugin draws {path}. `helios list-plugins` shows what is broken.")
 
 
 def _unused(path: Path) -> Path:

@@ -6,8 +6,8 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from .._hookspecs import Progress, hookimpl
-from .._registry import register
+from .._contracts.hookspecs import Progress, hookimpl
+from .._contracts.registry import register
 
 _PATIENCE = 0.15  # s; a quicker solve is over before a display could be read
 

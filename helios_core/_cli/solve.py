@@ -9,13 +9,15 @@ from typing import Any
 
 import click
 
-from .. import _registry
-from .._api import spectrum
-from .._config import Config
-from .._errors import InputError, ModelWarning, NotConvergedWarning
-from .._files import is_hdf5
-from .._model import Model, configure, is_kelvin
-from .._result import Result
+from .._api.given_profile import spectrum
+from .._api.model import Model
+from .._config.arguments import configure
+from .._config.config import Config
+from .._config.start import is_kelvin
+from .._contracts import registry
+from .._contracts.errors import InputError, ModelWarning, NotConvergedWarning
+from .._io.files import is_hdf5
+from .._results.result import Result
 from .options import model_options, output_options
 from .output import check_outputs, deliver
 from .progress import live_progress
@@ -34,7 +36,7 @@ def running() -> Iterator[None]:
 class _WithPluginFlags(click.Command):
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         if "helios.flags" not in ctx.meta:  # click tells parameters apart by identity
-            ctx.meta["helios.flags"] = _registry.collect("helios_solve_flags")
+            ctx.meta["helios.flags"] = registry.collect("helios_solve_flags")
         own = super().get_params(ctx)
         return [*own[: len(self.params)], *ctx.meta["helios.flags"], *own[len(self.params) :]]
 
@@ -72,7 +74,7 @@ def command(
         raise InputError(f"--start has no use: the temperatures are held at those of {whole.held_profile}.")
     inputs = model.inputs if model else [whole.held_profile]
     check_outputs(output, plot, [*inputs, config if config and not is_hdf5(config) else None])
-    writers = _registry.hooks().helios_solve_writer(config=config, flags=flags)
+    writers = registry.hooks().helios_solve_writer(config=config, flags=flags)
     if model and earlier and config is None and not resuming:
         _mention_other_planet(earlier, model, str(start))
     with running():

@@ -8,8 +8,8 @@ import numpy as np
 from helios_core.constants import BAR, BOLTZMANN, PROTON_MASS
 from helios_core.plugin import Array, Atmosphere, Composition, Notice, option
 
+from .._shared.species import mixture
 from .carbon_oxygen import GIBBS_RANGE, abundances
-from .species import mixture
 
 SOLAR_OXYGEN = 5e-4  # O/H, Malik et al. 2017
 GASES = ("H2", "He", "H2O", "CO", "CO2", "CH4", "C2H2")

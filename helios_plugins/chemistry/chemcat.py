@@ -13,8 +13,8 @@ import numpy as np
 from helios_core import InputError
 from helios_core.plugin import Array, Setup, option
 
+from .._shared.species import atoms, formulas
 from .lattice import Lattice
-from .species import atoms, formulas
 
 # No Ti, V, Fe or Si: without condensation they would stay aloft in cold air.
 _SPECIES = """H2 He H H2O CO CO2 CH4 C2H2 C2H4 CH3 OH O2 N2 NH3 HCN NO H2S SH SO SO2 S2 OCS CS HCl

@@ -7,7 +7,7 @@ from helios_core import InputError
 from helios_core.constants import BAR
 from helios_core.plugin import Setup, option
 
-from .species import formulas
+from .._shared.species import formulas
 from .tabulated import Ratios, Tabulated, background_option
 
 _KEY = "chemistry.mixing_ratios"

@@ -13,8 +13,8 @@ from helios_core import InputError
 from helios_core.files import read_text
 from helios_core.plugin import Array, Setup, option
 
+from .._shared.species import ATOMIC_WEIGHTS, ELECTRON, formulas
 from .lattice import Lattice
-from .species import ATOMIC_WEIGHTS, ELECTRON, formulas
 
 _TEMPERATURES = (100.0, 6000.0)  # K, where its authors have tested it
 # In cool gas FastChem drops its ions to zero at a step, which logarithms could not be interpolated across.

@@ -10,7 +10,7 @@ from helios_core import PluginError
 from helios_core.constants import BAR
 from helios_core.plugin import Array, Atmosphere, Composition, Notice, outside_range
 
-from .species import mixture
+from .._shared.species import mixture
 
 Equilibrium = Callable[[Array, Array], Array]
 """From bar and K to mixing ratios of shape (points, gases), with a row of NaN where the code failed."""

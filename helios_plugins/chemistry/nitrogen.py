@@ -6,8 +6,8 @@ import numpy as np
 from helios_core.constants import BAR
 from helios_core.plugin import Array, Atmosphere, Composition, Notice
 
+from .._shared.species import composition_of
 from .analytic import Analytic
-from .species import composition_of
 
 SOLAR_NITROGEN = 6.76e-5  # N/H, Asplund et al. 2021
 

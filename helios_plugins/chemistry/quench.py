@@ -11,11 +11,11 @@ from helios_core.constants import BAR, BOLTZMANN
 from helios_core.files import read_table
 from helios_core.plugin import Array, Atmosphere, Composition, Notice, Setup, option, outside_range, suggest
 
+from .._shared.species import atoms, mixture
 from . import columns
 from .analytic import Analytic
 from .nitrogen import WithNitrogen
 from .quenching import frozen_in, with_elements
-from .species import atoms, mixture
 
 _CARBON_GASES, _NITROGEN_GASES = ("H2", "H2O", "CO", "CH4", "CO2"), ("N2", "NH3")
 _REACTIONS = ("CO/CH4", "CO2", "NH3/N2")

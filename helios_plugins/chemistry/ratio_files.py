@@ -11,8 +11,8 @@ from helios_core.constants import ATOMIC_MASS, BAR
 from helios_core.files import TextTable, read_table, read_text
 from helios_core.plugin import Array, Notice
 
+from .._shared.species import formulas, is_formula, molecular_mass
 from . import columns
-from .species import formulas, is_formula, molecular_mass
 from .tabulated import Ratios
 
 _SHARES = {"": 1.0, "1": 1.0, "vmr": 1.0, "mol/mol": 1.0, "%": 1e-2, "percent": 1e-2, "pct": 1e-2}

@@ -10,7 +10,7 @@ from helios_core import InputError
 from helios_core.constants import BAR
 from helios_core.plugin import Array, Atmosphere, Composition, Notice, option, outside_range
 
-from .species import estimated_heat_capacities, formulas, mixture
+from .._shared.species import estimated_heat_capacities, formulas, mixture
 
 SUM_TOLERANCE = 0.01
 _ABSENT = 1e-150  # stands for zero among logarithms

@@ -9,7 +9,7 @@ import numpy as np
 from helios_core import InputError, Result
 from helios_core.files import atomic_write
 
-from .grid_file import Grid
+from .grid_file import Grid, point_of
 from .space import label
 
 _MOST_MODELS, _MOST_NAMED = 200, 16
@@ -43,7 +43,7 @@ def draw(grid: Grid, path: Path) -> None:
         if numbers:
             spectra.set_xlim(np.min(ends), 1.01 * np.max(ends))
             named = np.unique(np.linspace(0, len(numbers) - 1, _MOST_NAMED).round().astype(int))
-            points = [grid._space.point(numbers[i]) for i in named]
+            points = [point_of(grid, numbers[i]) for i in named]
             names = [" " + ", ".join(map(label, point.values())) for point in points]
             legend = figure.legend(
                 [lines[i] for i in named], names, title="\n".join(points[0]), loc="outside right center"

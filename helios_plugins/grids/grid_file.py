@@ -221,6 +221,11 @@ def summary(grid: Grid) -> dict[str, Any]:
         } | {name: json.loads(file.attrs[name]) for name in ("warnings", "notes", "inputs")}
 
 
+def point_of(grid: Grid, number: int) -> dict[str, Any]:
+    """The varied keys of one model."""
+    return grid._space.point(number)
+
+
 def records(grid: Grid) -> Iterator[Record]:
     """The converged models, as the store holds them."""
     return (encode(number, result) for number, result in grid._numbered() if result.converged)

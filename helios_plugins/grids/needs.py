@@ -12,7 +12,7 @@ from helios_core import InputError
 from helios_core.files import checksum
 from helios_core.plugin import hooks
 
-from ..opacity.datasets import DATASETS
+from .._shared.datasets import DATASETS
 from .settings import class_of, components, is_object, map_text
 
 MAX_FILES = 100_000

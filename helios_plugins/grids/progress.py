@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from ..text import printable
+from .._shared.text import printable
 
 _WINDOW = 60  # s over which the rate is taken
 _FIRST_LINE, _LONGEST_SILENCE = 2, 300  # s

@@ -12,7 +12,7 @@ import numpy as np
 from helios_core import Result
 from helios_core.plugin import Variable
 
-from ..text import printable
+from .._shared.text import printable
 
 
 class Record(NamedTuple):

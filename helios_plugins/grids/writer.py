@@ -14,7 +14,7 @@ import h5netcdf
 import h5py
 import numpy as np
 
-from ..hdf5 import ForgivingStream, hdf5_stream
+from .._shared.hdf5 import ForgivingStream, hdf5_stream
 from .grid_file import BLOCK_BYTES, FORMAT, FORMAT_VERSION, MOST_IN_BLOCK
 from .records import Entry, Record, blocks, parse_header
 from .space import Space, is_numeric, label

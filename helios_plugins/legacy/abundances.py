@@ -1,26 +1,48 @@
 """The composition that a HELIOS species file describes."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
 from helios_core import InputError
 from helios_core.files import read_table
-from helios_core.plugin import Array, Atmosphere, Composition, Interpolator, Notice, Setup, outside_range
+from helios_core.plugin import (
+    Array,
+    Atmosphere,
+    Composition,
+    Interpolator,
+    Notice,
+    Setup,
+    option,
+    outside_range,
+)
 
+from .._shared.species import estimated_heat_capacities, formula, mixture
 from ..chemistry.ratio_files import files_of, gas_columns, read_ratios
-from ..chemistry.species import estimated_heat_capacities, formula, mixture
 from ..chemistry.tabulated import Ratios
 from .columns import find
 from .species import FASTCHEM, FILE, origins, read_species
 
-if TYPE_CHECKING:
-    from .components import HeliosSpecies
+
+@attrs.frozen
+class HeliosSpecies:
+    """The gases of a HELIOS species file, each from FastChem's grid, a profile or a constant."""
+
+    path: Path = option(help="The species file. Only its mixing ratios are read here.")
+    fastchem: Path | None = option(None, help="The folder of FastChem's output, for gases marked FastChem.")
+    profiles: Path | None = option(
+        None, help="The table of mixing ratios by pressure, for gases marked file."
+    )
+    pressure_column: str = option("Pressure", help="The name of that table's column of pressure.")
+    pressure_unit: str | None = option(None, help="The unit of that column, if the table states none.")
+    all_from_fastchem: bool = option(False, help="Take the gases marked file from FastChem's grid too.")
+
+    def prepare(self, setup: Setup) -> "Abundances":
+        return _prepare(self, setup)
 
 
-def prepare(options: "HeliosSpecies", setup: Setup) -> "Abundances":
+def _prepare(options: HeliosSpecies, setup: Setup) -> "Abundances":
     setup.use_file(options.path)
     species = read_species(options.path)
     wanted = origins(options.path, species)
@@ -60,7 +82,7 @@ def _fastchem(path: Path, setup: Setup) -> Ratios:
     return ratios
 
 
-def _profiles(path: Path, options: "HeliosSpecies", setup: Setup) -> Ratios:
+def _profiles(path: Path, options: HeliosSpecies, setup: Setup) -> Ratios:
     table = setup.cached(("text table", path, setup.use_file(path)), lambda: read_table(path))
     index = find(table, options.pressure_column)
     pressure, order = table.axis(index, "pressure", options.pressure_unit, "chemistry.pressure_unit")

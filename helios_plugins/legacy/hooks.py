@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from helios_core import InputError
-from helios_core.plugin import hookimpl
+from helios_core.plugin import Command, hookimpl
 
 CHANGE_HELP = "Change a key of a HELIOS parameter file, as in coupling_iteration_step=3; repeat it for more."
 
@@ -94,3 +94,12 @@ def helios_inspect(path: Path) -> Mapping[str, str] | None:
         "absorbing": ", ".join(entry.name for entry in entries if entry.absorbing),
         "scattering": ", ".join(entry.name for entry in entries if entry.scattering) or "none",
     }
+
+
+@hookimpl
+def helios_commands() -> list[Command]:
+    return [
+        Command(
+            "import", "Print a HELIOS parameter file as a configuration.", f"{__package__}.command:command"
+        )
+    ]

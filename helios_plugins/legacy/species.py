@@ -8,7 +8,7 @@ from typing import NamedTuple
 from helios_core import InputError
 from helios_core.files import read_text
 
-from ..chemistry.species import formula, is_formula
+from .._shared.species import formula, is_formula
 from .parameters import head
 
 FASTCHEM, FILE = "fastchem", "file"

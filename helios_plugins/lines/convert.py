@@ -15,12 +15,12 @@ from helios_core.files import checksum
 from helios_core.plugin import Array, Notice, SpectralGrid
 from helios_core.tables import GasTable
 
-from ..chemistry.species import molecular_mass
+from .._shared.formats import is_mixture, read_mixture
+from .._shared.formats.common import blame, hdf5_names, open_hdf5
+from .._shared.regrid import regrid, same_weights
+from .._shared.species import molecular_mass
 from ..opacity.catalogue import find_tables, parse_gases
 from ..opacity.coverage import lost_detail
-from ..opacity.formats import is_mixture, read_mixture
-from ..opacity.formats.common import blame, hdf5_names, open_hdf5
-from ..opacity.regrid import regrid, same_weights
 from .axes import G_POINTS, MAX_BINS, RANGE, Axes, check_values, wavenumber_range
 from .distribution import gauss_points
 from .helios_k import output_files, read_outputs

@@ -12,7 +12,7 @@ from helios_core.constants import ATOMIC_MASS, LIGHT_SPEED, SECOND_RADIATION
 from helios_core.files import read_text
 from helios_core.plugin import Array, Notice
 
-from ..chemistry.species import formula, is_formula, molecular_mass
+from .._shared.species import formula, is_formula, molecular_mass
 from .exomol_widths import Widths
 from .records import Isotopologue, Lines, tabulated_partition
 from .text import Block, blocks

@@ -15,8 +15,8 @@ from helios_core.files import read_text
 from helios_core.plugin import Array, Notice
 from helios_core.tables import GasTable
 
-from ..chemistry.species import formula, is_formula
-from ..opacity.formats.common import gas_table
+from .._shared.formats.common import gas_table
+from .._shared.species import formula, is_formula
 from .axes import G_POINTS, check_values
 from .distribution import gauss_points
 from .hitran import gas_of

@@ -19,7 +19,7 @@ from helios_core.constants import ATMOSPHERE, ATOMIC_MASS, BAR, SECOND_RADIATION
 from helios_core.files import read_text
 from helios_core.plugin import Array, Notice
 
-from ..chemistry.species import formula, is_formula
+from .._shared.species import formula, is_formula
 from .records import REFERENCE_TEMPERATURE, Isotopologue, Lines, OutsidePartition, tabulated_partition
 from .text import Block, blocks, first_lines
 

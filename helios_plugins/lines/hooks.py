@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from helios_core.plugin import hookimpl
+from helios_core.plugin import Command, hookimpl
 
 
 @hookimpl(tryfirst=True)
@@ -12,3 +12,8 @@ def helios_inspect(path: Path) -> Mapping[str, str] | None:
     from .describe import describe
 
     return describe(path)
+
+
+@hookimpl
+def helios_commands() -> list[Command]:
+    return [Command("ktable", "Build, mix and convert k-tables.", f"{__package__}.command:command")]

@@ -13,9 +13,9 @@ from helios_core.cli import check_outputs
 from helios_core.constants import BAR
 from helios_core.plugin import Array, Atmosphere, Notice, Setup, SpectralGrid, Term, random_overlap
 
-from ..opacity.formats import is_mixture
-from ..opacity.quantiles import g_nodes, resample
-from ..opacity.regrid import same_weights
+from .._shared.formats import is_mixture
+from .._shared.quantiles import g_nodes, resample
+from .._shared.regrid import same_weights
 from .axes import G_POINTS, Axes, check_values, wavenumber_range
 from .convert import Outcome, shape_of
 from .distribution import gauss_points

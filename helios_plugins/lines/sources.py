@@ -11,7 +11,7 @@ from helios_core import InputError
 from helios_core.files import open_binary, unreadable
 from helios_core.plugin import Notice
 
-from ..chemistry.species import atoms, formula, is_formula
+from .._shared.species import atoms, formula, is_formula
 from .exomol import DEFAULT_BROADENER, FILE_NAME, ExoMol
 from .hitran import PARTITION_NAME, Hitran, molecule_in
 from .records import Source

@@ -15,11 +15,11 @@ from helios_core.constants import ATMOSPHERE, ATOMIC_MASS, BAR, MICRON
 from helios_core.files import atomic_write
 from helios_core.plugin import Array, Notice
 
-from ..chemistry.species import is_formula, molecular_mass
-from ..hdf5 import ForgivingStream, hdf5_stream
-from ..opacity.formats.common import FORMAT_VERSION
-from ..opacity.formats.nemesis import GAS_NUMBERS
-from ..opacity.quantiles import g_nodes
+from .._shared.formats.common import FORMAT_VERSION
+from .._shared.formats.nemesis import GAS_NUMBERS
+from .._shared.hdf5 import ForgivingStream, hdf5_stream
+from .._shared.quantiles import g_nodes
+from .._shared.species import is_formula, molecular_mass
 
 
 @attrs.frozen(eq=False, kw_only=True)

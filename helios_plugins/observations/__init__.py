@@ -1,16 +1,5 @@
-"""Observed eclipse depths, and what a result says of itself. `compare` is the one public name."""
+"""Comparing models with observed eclipse depths. The public names are in __init__.pyi."""
 
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-__all__ = ["compare"]
-
-if TYPE_CHECKING:
-    from .comparison import compare
-else:
-
-    def __getattr__(name: str) -> Any:
-        if name not in __all__:
-            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-        from .comparison import compare
-
-        return compare
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -12,9 +12,9 @@ import numpy as np
 from helios_core import InputError, Result
 from helios_core.plugin import Array, Notice
 
+from ..grids.models import Named, models_in
 from .bands import Band
 from .matching import Filter, located, match
-from .models import Named, models_in
 from .photometry import Photometer
 from .reading import Point, Reading, read_points
 

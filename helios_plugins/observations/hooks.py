@@ -1,27 +1,9 @@
-"""Hooks for observations, filter curves and the variables that explain a result. All import late."""
-
-from __future__ import annotations
+"""Offers `helios compare`, and describes observations and filter curves. The readers are imported late."""
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from helios_core.plugin import hookimpl
-
-if TYPE_CHECKING:
-    from helios_core.plugin import Solution, Variable
-
-
-@hookimpl
-def helios_result_variables(solution: Solution) -> Mapping[str, Variable]:
-    from .explain import explain
-
-    variables = explain(solution)
-    if solution.transmission:
-        from .transit import transit
-
-        variables |= transit(solution)
-    return variables
+from helios_core.plugin import Command, hookimpl
 
 
 @hookimpl
@@ -36,3 +18,10 @@ def helios_inspect_unnamed(path: Path) -> Mapping[str, str] | None:
     from .describe import describe
 
     return describe(path, unnamed=True)
+
+
+@hookimpl
+def helios_commands() -> list[Command]:
+    return [
+        Command("compare", "Compare results with observed eclipse depths.", f"{__package__}.command:command")
+    ]

@@ -11,9 +11,9 @@ from helios_core import InputError, PluginError
 from helios_core.plugin import Array, hooks
 from helios_core.tables import GasTable, PairTable, TableFormat
 
-from ..chemistry.species import formula, is_formula
-from .formats import is_mixture
-from .formats.common import blame
+from .._shared.formats import is_mixture
+from .._shared.formats.common import blame
+from .._shared.species import formula, is_formula
 from .wording import listing
 
 MAX_FILES = 5000  # in a folder and those below it

@@ -9,7 +9,7 @@ from helios_core.constants import MICRON
 from helios_core.plugin import Array, Atmosphere, Notice, SpectralGrid, Term
 from helios_core.tables import GasTable
 
-from ..chemistry.species import atoms, is_formula
+from .._shared.species import atoms, is_formula
 from .wording import listing
 
 COARSE_TIP = 0.03  # a last g-point with more weight, as with 10 Gauss points, misses the cores of lines

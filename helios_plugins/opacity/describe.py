@@ -8,11 +8,11 @@ from helios_core.constants import ATOMIC_MASS, BAR
 from helios_core.plugin import Array
 from helios_core.tables import GasTable
 
+from .._shared.formats import is_mixture, read_mixture
+from .._shared.formats.common import blame, checked_values
+from .._shared.regrid import PIECE
 from .catalogue import Absorber, find_tables, format_of, read_file
 from .coverage import microns
-from .formats import is_mixture, read_mixture
-from .formats.common import blame, checked_values
-from .regrid import PIECE
 from .wording import listing
 
 

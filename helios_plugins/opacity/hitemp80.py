@@ -8,9 +8,9 @@ import attrs
 from helios_core import InputError
 from helios_core.plugin import Setup
 
-from ..citations import HITEMP_TABLES
+from .._shared.citations import HITEMP_TABLES
+from .._shared.datasets import DATASETS
 from .catalogue import Catalogue, find_tables
-from .datasets import DATASETS
 from .per_gas import PerGasSource
 from .wording import listing
 

@@ -12,14 +12,14 @@ def helios_recognise(kind: str, path: Path) -> str | None:
     """What no plugin knows goes to `tables`, whose message lists the formats."""
     if kind != "opacity" or not (path.is_file() or path.is_dir()):
         return None
-    from .formats import is_mixture
+    from .._shared.formats import is_mixture
 
     return "premixed" if path.is_file() and is_mixture(path) else "tables"
 
 
 @hookimpl(trylast=True)
 def helios_table_formats() -> Iterable[Any]:
-    from .formats import FORMATS
+    from .._shared.formats import FORMATS
 
     return FORMATS
 

@@ -9,7 +9,7 @@ import numpy as np
 from helios_core.constants import BOLTZMANN
 from helios_core.plugin import Array, Atmosphere, Interpolator, Notice, Table, Term, outside_range
 
-from ..chemistry.species import molecular_mass
+from .._shared.species import molecular_mass
 from .catalogue import Absorber
 from .coverage import abundant, matters, missing_opacity, no_abundance, wavelength_gap
 from .wording import listing

@@ -9,15 +9,15 @@ import attrs
 from helios_core import InputError
 from helios_core.plugin import Setup, SpectralGrid, option
 
+from .._shared.formats.common import blame
+from .._shared.regrid import check_size, common_grid, regrid_pair
 from .builtin import Builtin
 from .catalogue import Absorber, Catalogue, find_tables, parse_gases
 from .coverage import lost_detail
-from .formats.common import blame
 from .h_minus import HMinus
 from .mixed_tables import Gridded, MixedTables
 from .premixed import Premixed
 from .rayleigh import Rayleigh
-from .regrid import check_size, common_grid, regrid_pair
 from .regrid_cache import cached_regrid
 from .wording import listing
 

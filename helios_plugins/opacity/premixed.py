@@ -20,11 +20,11 @@ from helios_core.plugin import (
     outside_range,
 )
 
+from .._shared.formats import read_mixture
+from .._shared.formats.common import Mixture, blame
+from .._shared.regrid import regrid
 from .coverage import lost_detail, wavelength_gap
-from .formats import read_mixture
-from .formats.common import Mixture, blame
 from .rayleigh import Rayleigh
-from .regrid import regrid
 from .regrid_cache import cached_regrid
 
 _SOLAR = {"metallicity": 1.0, "c_to_o": 0.5}  # the defaults of the chemistry

@@ -10,9 +10,9 @@ from helios_core.files import cache_folder
 from helios_core.plugin import SpectralGrid, Table
 from helios_core.tables import GasTable
 
-from ..hdf5 import hdf5_stream
-from .formats.common import open_hdf5
-from .regrid import empty_table, regrid
+from .._shared.formats.common import open_hdf5
+from .._shared.hdf5 import hdf5_stream
+from .._shared.regrid import empty_table, regrid
 
 FORMAT_VERSION = 1  # raise it when the binning or a reader changes what comes out
 WORTHWHILE = 4_000_000  # values; a smaller table is binned in a moment

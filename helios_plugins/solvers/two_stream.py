@@ -7,7 +7,7 @@ import attrs
 from helios_core import InputError
 from helios_core.plugin import Column, Fluxes, Setup, option
 
-from ..citations import HENG_2014, MALIK_2017
+from .._shared.citations import HENG_2014, MALIK_2017
 from ._job import Scheme, run
 
 

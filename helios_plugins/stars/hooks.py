@@ -1,4 +1,4 @@
-"""Recognising and describing stellar spectra and temperature profiles. The readers are imported late."""
+"""Recognising and describing stellar spectra. The readers are imported late."""
 
 from pathlib import Path
 

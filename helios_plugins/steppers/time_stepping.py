@@ -9,7 +9,7 @@ import numpy as np
 from helios_core.constants import STEFAN_BOLTZMANN
 from helios_core.plugin import Array, Problem, State, Step, option
 
-from ..citations import MALIK_2017
+from .._shared.citations import MALIK_2017
 from ._linear import newton_step
 
 _STEPS_BETWEEN_CHECKS = 100

@@ -9,8 +9,8 @@ import numpy as np
 from support.emulator import emulated
 
 import helios_core
-from helios_core._planets import PLANETS
 from helios_plugins.backends.cuda import Cuda
+from helios_plugins.planets.catalogue import PLANETS
 
 SMALL = {"spectrum.bins": 32, "spectrum.g_points": 2}
 CASES = {

@@ -1,8 +1,7 @@
 import astropy.units as u
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support.models import SMALL, small
 
 import helios_core

@@ -7,7 +7,7 @@ import pytest
 
 import helios_core
 from helios_core import InputError, Model, NotConvergedWarning, Result
-from helios_core._coupling import couple
+from helios_core._api.coupling import couple
 
 
 @attrs.frozen

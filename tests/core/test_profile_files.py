@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from helios_core import InputError
-from helios_core._profile_files import read_albedo, read_by_pressure, read_profile
+from helios_core._io.profile_files import read_albedo, read_by_pressure, read_profile
 
 
 @pytest.fixture

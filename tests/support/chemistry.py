@@ -6,7 +6,7 @@ import numpy as np
 
 from helios_core.constants import BAR
 from helios_core.plugin import Atmosphere, SpectralGrid
-from helios_plugins.chemistry.species import atoms
+from helios_plugins._shared.species import atoms
 
 
 def reviewed(chemistry, bar, kelvin, importance=None):

@@ -6,7 +6,7 @@ import pytest
 from support.emulator import emulated
 
 import helios_core
-from helios_core._problem import Problem
+from helios_core._engine.problem import Problem
 from helios_plugins.backends.cpu import Cpu
 from helios_plugins.backends.cuda import Cuda
 

@@ -5,7 +5,7 @@ import warnings
 import attrs
 import numpy as np
 
-from helios_core._geometry import level_temperatures
+from helios_core._engine.geometry import level_temperatures
 from helios_core.plugin import Boundaries, Column, SpectralGrid, Table, Term
 from helios_plugins.backends.cpu import Cpu
 

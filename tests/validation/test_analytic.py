@@ -105,7 +105,7 @@ def test_a_beam_at_sixty_degrees_equals_diffuse_light_with_f_one_half():
 def test_the_path_near_the_limb_follows_chapmans_function():
     from scipy.special import erfcx
 
-    from helios_core._geometry import chapman
+    from helios_core._engine.geometry import chapman
 
     x = np.array([100.0, 500.0, 5000.0])
     np.testing.assert_allclose(chapman(x, 1.0), 1, rtol=1e-9)

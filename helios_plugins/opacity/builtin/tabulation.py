@@ -10,7 +10,7 @@ from helios_core import __version__
 from helios_core.files import cache_folder
 from helios_core.plugin import SpectralGrid, Table
 
-from ...array_cache import cached_array
+from ..._shared.cache import cached_array
 from .distribution import Distributions, Floats
 from .models import Alkali, Molecule
 

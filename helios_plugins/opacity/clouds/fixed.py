@@ -7,7 +7,7 @@ import attrs
 from helios_core import InputError
 from helios_core.plugin import Atmosphere, ProportionalScattering, option
 
-from ...citations import MALIK_2017
+from ..._shared.citations import MALIK_2017
 
 
 @attrs.frozen

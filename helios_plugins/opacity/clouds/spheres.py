@@ -10,7 +10,7 @@ from helios_core import InputError
 from helios_core.files import cache_folder
 from helios_core.plugin import Array
 
-from ...array_cache import cached_array
+from ..._shared.cache import cached_array
 from .indices import Indices
 from .particles import CrossSections, Sizes
 

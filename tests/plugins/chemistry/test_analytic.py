@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support.chemistry import elements, reviewed, warnings_of
 
 from helios_core.constants import ATOMIC_MASS, BAR, PROTON_MASS

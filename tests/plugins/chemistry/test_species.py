@@ -3,7 +3,7 @@ import pytest
 
 from helios_core import InputError
 from helios_core.constants import ATOMIC_MASS, BOLTZMANN
-from helios_plugins.chemistry.species import composition_of, formula, molecular_mass
+from helios_plugins._shared.species import composition_of, formula, molecular_mass
 
 SPELLINGS = {
     "H2O": "H2O1 H2O_g 1H2-16O h2o H2O(g) OH2 H₂O 1H2-16O__POKAZATEL H2O-NatAbund",

@@ -10,7 +10,7 @@ import pytest
 from support import opacity_files as files
 
 from helios_core import InputError, component
-from helios_plugins.opacity.datasets import DATASETS
+from helios_plugins._shared.datasets import DATASETS
 
 REAL = DATASETS["hitemp80"]
 

@@ -20,7 +20,7 @@ from support.models import FLAGS, SMALL, small
 
 import helios_core
 from helios_core import InputError, Result
-from helios_plugins import hdf5
+from helios_plugins._shared import hdf5
 from helios_plugins.grids import Grid, is_grid, solve_grid, writer
 from helios_plugins.grids.plan import Plan
 from helios_plugins.grids.store import open_store, store_path

@@ -5,14 +5,13 @@ import itertools
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support.grid_components import Moody
 from support.models import FLAGS, SMALL
 
 import helios_core
 from helios_core import InputError
-from helios_core._sections import SECTIONS
+from helios_core._config.sections import SECTIONS
 from helios_plugins.grids.batches import Backlog
 from helios_plugins.grids.plan import Plan
 from helios_plugins.grids.records import blocks

@@ -13,8 +13,8 @@ import pytest
 
 import helios_core
 from helios_core.constants import AVOGADRO
+from helios_plugins._shared.formats import read_mixture
 from helios_plugins.opacity.catalogue import find_tables
-from helios_plugins.opacity.formats import read_mixture
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "k_table_v1.h5"
 NODES = (np.polynomial.legendre.leggauss(20)[0] + 1) / 2

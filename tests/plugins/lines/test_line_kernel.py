@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support.line_lists import direct_sum, random_job
 
 from helios_plugins.backends.cpu import Cpu, instruction_sets

@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support.models import SMALL, small
 
 import helios_core
 from helios_core.constants import ATOMIC_MASS, BAR, BOLTZMANN, JUPITER_RADIUS
 from helios_core.plugin import SpectralGrid
-from helios_plugins.observations.brightness import brightness_temperature
+from helios_plugins.diagnostics.brightness import brightness_temperature
 
 
 @given(st.floats(1.5, 4), st.sampled_from([1, 3, 300]))

@@ -12,8 +12,8 @@ from support.models import SMALL, small
 
 import helios_core
 from helios_core import Result
-from helios_core._plotting import PANELS
 from helios_core.plugin import hookimpl
+from helios_plugins.figures.layout import PANELS
 
 
 @pytest.fixture(scope="module")

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from helios_core import InputError
 from helios_core.constants import ATOMIC_MASS, BAR, BOLTZMANN, MICRON, SECOND_RADIATION

@@ -1,18 +1,17 @@
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support.opacity_files import in_memory
 
 from helios_core import InputError
 from helios_core.plugin import SpectralGrid
 from helios_core.tables import PairTable
-from helios_plugins.opacity import regrid as regrid_module
+from helios_plugins._shared import regrid as regrid_module
+from helios_plugins._shared.quantiles import g_nodes, merge, resample
+from helios_plugins._shared.regrid import common_grid, regrid, regrid_pair
 from helios_plugins.opacity import regrid_cache
 from helios_plugins.opacity.catalogue import find_tables
-from helios_plugins.opacity.quantiles import g_nodes, merge, resample
-from helios_plugins.opacity.regrid import common_grid, regrid, regrid_pair
 
 NODES, GAUSS = (np.polynomial.legendre.leggauss(20) + np.array([[1], [0]])) / 2
 

@@ -10,9 +10,9 @@ from support.opacity_files import BARS, CIA, KELVIN, MICRONS, NODES, WAVENUMBERS
 from helios_core import InputError
 from helios_core.constants import AMAGAT
 from helios_core.plugin import SpectralGrid
+from helios_plugins._shared.regrid import regrid, regrid_pair
 from helios_plugins.opacity.catalogue import find_tables
 from helios_plugins.opacity.describe import describe_file
-from helios_plugins.opacity.regrid import regrid, regrid_pair
 
 GAS_WRITERS = {
     "hitemp80": files.write_hitemp80,

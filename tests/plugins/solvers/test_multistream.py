@@ -1,8 +1,7 @@
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.special import expn
 from support.streams import at_temperatures, column_of, disort
 

@@ -3,8 +3,7 @@
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.integrate import quad, solve_bvp
 from scipy.special import expn
 from support.columns import GRID, SOLVERS, column, fluxes, random_column

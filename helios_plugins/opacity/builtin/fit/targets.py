@@ -10,8 +10,8 @@ from helios_core import InputError
 from helios_core.constants import BAR
 from helios_core.plugin import Array
 
-from ...formats import FORMATS
-from ...formats.common import blame
+from ...._shared.formats import FORMATS
+from ...._shared.formats.common import blame
 
 _PRESSURES = BAR * np.array([1e-4, 1e-3, 0.01, 0.1, 0.3, 1, 10])
 _HOT_LISTS = ("H2O", "CO", "CO2", "CH4")  # the other gases of hitemp80 lack their hot lines

@@ -7,8 +7,7 @@ import sys
 import numpy as np
 import pytest
 from support import toy_kernel
-from support.emulator import compiler as fake_compiler
-from support.emulator import driver, emulated
+from support.emulator import compiler as fake_compiler, driver, emulated
 from support.gpu import Recorder, first_columns, flux_errors
 
 import helios_core

@@ -10,8 +10,7 @@ import sys
 import pytest
 from support import nvcc, toy_kernel
 from support.build_cache import require
-from support.emulator import compiler as fake_compiler
-from support.emulator import driver as fake
+from support.emulator import compiler as fake_compiler, driver as fake
 
 from helios_core import PluginError
 from helios_plugins.backends.cuda import compiler, discovery

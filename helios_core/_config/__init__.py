@@ -1,0 +1,1 @@
+"""From files, flags and arguments to checked settings."""

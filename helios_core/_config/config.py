@@ -1,0 +1,301 @@
+"""The configuration: settings applied one batch after another, each checked as it comes."""
+
+import functools
+import os
+import re
+import tomllib
+from collections.abc import Container, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from .._contracts import registry
+from .._contracts.atmosphere import Notice
+from .._contracts.errors import InputError, suggest
+from .._io.files import is_hdf5, read_text
+from .._results.result import Result
+from .choice import Choice, choose, fields_of, with_option
+from .named_planet import planet_settings
+from .options import OptionError, plain
+from .sections import DEFAULT_COMPONENTS, SECTIONS
+
+Key = tuple[str, ...]
+_NO_BREAK_OUTSIDE_TEXT = re.compile(r"""("[^"\n]*"|'[^'\n]*')|\xa0""")  # as pasted from a web page
+
+
+class Config:
+    """Treated as a value: `updated` and `updated_from` return a changed copy."""
+
+    def __init__(self, flags: Mapping[str, Any] | None = None) -> None:
+        self.flags = flags or {}  # those that plugins add to `helios solve`
+        self.values: dict[str, dict[str, Any]] = {section: {} for section in SECTIONS}
+        self.choices: dict[str, list[Choice]] = {}
+        self.auto_backend = True
+        self.notices: tuple[Notice, ...] = ()
+        self.recorded_inputs: Mapping[str, str] = {}  # checksums, if the settings came from a result
+        self._lacking: Mapping[Key, str] = {}  # what another code's file leaves to the user, and the error
+        self._beside: tuple[Choice, ...] = ()  # its sources that outlast the next choice of opacity
+
+    def _copy(self) -> "Config":
+        new = Config()
+        new.__dict__.update(self.__dict__)
+        new.values = {section: dict(values) for section, values in self.values.items()}
+        new.choices = {kind: list(choices) for kind, choices in self.choices.items()}
+        return new
+
+    def section(self, name: str) -> Any:
+        return _section(name, tuple(self.values[name].items()))
+
+    def chosen(self, kind: str) -> list[Choice]:
+        if self._lacking:
+            raise InputError("\n".join(dict.fromkeys(self._lacking.values())))
+        return self._chosen(kind)
+
+    @property
+    def held_profile(self) -> Path | None:
+        """A stepper with the option `profile` does not iterate: the run is the spectrum of that file."""
+        return next((choice.options.get("profile") for choice in self.choices.get("stepper", ())), None)
+
+    def _chosen(self, kind: str) -> list[Choice]:
+        if kind not in self.choices:
+            name = DEFAULT_COMPONENTS[kind]
+            self.choices[kind] = [choose(kind, "cpu" if name == "auto" else name, Path())]
+        return self.choices[kind]
+
+    def updated(self, settings: Mapping[str, Any], folder: Path | None = None) -> "Config":
+        """With nested or dotted `settings` applied. Relative paths are taken from `folder`."""
+        new, folder = self._copy(), folder or Path()
+        items = list(_flatten(settings))
+        for key, value in sorted(items, key=lambda item: item[0][1] not in ("name", "sources")):
+            new._set(key, value, folder)
+        return new
+
+    def updated_from(self, source: Any, replaced: Container[str] = ()) -> "Config":
+        """With the settings of a mapping, a Result, a result file, a TOML file or another code's file.
+
+        The components of the kinds in `replaced` are about to be chosen anew, so they need not exist here.
+        """
+        if isinstance(source, Mapping):
+            return self.updated(source)
+        if isinstance(source, Config):
+            new = source._copy()
+            new.values = {name: values | new.values[name] for name, values in self.values.items()}
+            new.choices = self._copy().choices | new.choices
+            return new
+        if isinstance(source, Result):
+            new = self.updated(_without_absent(source.settings, replaced))
+            new.recorded_inputs = source.inputs
+            return new
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"A configuration is a file, a mapping or a Result, not {source!r}.")
+        path = Path(source)
+        if is_hdf5(path):
+            return self.updated_from(Result.load(path), replaced)
+        names = _names(replaced)
+        foreign = registry.hooks().helios_read_settings(path=path, replaced=names, flags=self.flags)
+        settings, notices, lacking = foreign or (_read_toml(path), (), {})
+        try:
+            new = self.updated(settings, path.parent)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        new.notices += tuple(notices)
+        new._lacking = {key: f"{path}: {text}" for key, text in _flatten(lacking)}
+        if foreign and "opacity" in names and ("opacity", "sources") in dict(_flatten(settings)):
+            new._beside = tuple(new.choices["opacity"])
+        return new
+
+    def _set(self, key: Key, value: Any, folder: Path) -> None:
+        section, path = key[0], key[1:]
+        supplied = [(section, path[-1])]
+        if key == ("planet", "name"):
+            for (owner, name), number in planet_settings(str(value)).items():
+                self.values[owner][name] = number
+                supplied.append((owner, name))
+        elif section in DEFAULT_COMPONENTS and path in (("name",), ("sources",)):
+            self._choose(section, value, folder)
+            supplied += [(section, k[1]) for k in self._lacking if k[1] not in fields_of(SECTIONS[section])]
+        elif path[0] in fields_of(SECTIONS[section]):
+            values = self.values[section]
+            try:
+                values[path[0]] = with_option(SECTIONS[section], values, path, value, folder)
+            except OptionError as error:
+                raise InputError(f"{section}.{error}") from None
+        elif section in DEFAULT_COMPONENTS:
+            self._set_option(section, path, value, folder)
+        else:
+            raise self._unknown(key)
+        self._lacking = {k: text for k, text in self._lacking.items() if k not in supplied}
+
+    def _choose(self, kind: str, value: Any, folder: Path) -> None:
+        if kind == "opacity":
+            values = value if isinstance(value, list | tuple) else [value]
+            if not values:
+                raise InputError("opacity.sources is empty. Name at least one, such as builtin.")
+            self.choices[kind] = [*(choose(kind, item, folder) for item in values), *self._beside]
+            self._beside = ()
+            return
+        if kind == "backend":
+            self.auto_backend = isinstance(value, str) and value.strip().lower() == "auto"
+            value = "cpu" if self.auto_backend else value
+        new = choose(kind, value, folder)
+        for old in self.choices.get(kind, ()):
+            # Options given earlier stay with the section, if the new component has them.
+            for name, item in old.options.items():
+                if (
+                    item == fields_of(old.cls)[name].default
+                    or name in new.options
+                    or new.instance is not None
+                ):
+                    continue
+                if name in fields_of(new.cls) and (name != "path" or new.cls is old.cls):
+                    new = new.set((name,), item, folder)
+                elif kind != "backend":
+                    self.notices += (
+                        Notice(f"{kind}.{name} is dropped: it was for the {old}, not the {new}."),
+                    )
+        self.choices[kind] = [new]
+
+    def _set_option(self, kind: str, path: Key, value: Any, folder: Path) -> None:
+        choices = self._chosen(kind)
+        owners = [i for i, choice in enumerate(choices) if path[0] in fields_of(choice.cls)]
+        named = [i for i, choice in enumerate(choices) if path[0] == _spelling(choice.label or choice.name)]
+        if kind == "opacity" and named and (len(path) > 1 or isinstance(value, Mapping)):
+            items = [(path[1:], value)] if len(path) > 1 else [((k,), v) for k, v in value.items()]
+            owners = named
+        else:
+            items = [(path, value)]
+        if not owners:
+            if (kind, path) == ("backend", ("threads",)):
+                return  # --threads is for whichever back end has threads
+            raise self._unknown((kind, *path))
+        if len(owners) > 1:
+            raise InputError(
+                f"opacity.{'.'.join(path)} fits {len(owners)} sources. Write opacity.SOURCE.KEY, and give "
+                "sources of one name a label each."
+            )
+        for (name, *rest), item in items:
+            choices[owners[0]] = choices[owners[0]].set((_spelling(name), *rest), item, folder)
+
+    def _unknown(self, key: Key) -> InputError:
+        section, name = key[0], ".".join(key)
+        known = [f"{section}.{field}" for field in fields_of(SECTIONS[section])]
+        context = ""
+        if section in DEFAULT_COMPONENTS:
+            choices = self._chosen(section)
+            known.append(f"{section}.{'sources' if section == 'opacity' else 'name'}")
+            known += [f"{choice.section}.{field}" for choice in choices for field in fields_of(choice.cls)]
+            context = f" with the {' and the '.join(map(str, choices))}"
+        by_option = {
+            full.partition(".")[2] if len(key) > 2 else full.rpartition(".")[2]: full for full in known
+        }
+        hint = suggest(".".join(key[1:]), by_option)
+        if match := re.fullmatch(r"Did you mean '(.*)'\?", hint):
+            hint = f"Did you mean '{by_option[match[1]]}'?"
+        elif homes := [other for other, cls in SECTIONS.items() if key[1] in fields_of(cls)]:
+            hint = f"Did you mean '{homes[0]}.{key[1]}'?"
+        return InputError(f"There is no key '{name}'{context}. {hint}")
+
+    def implied(self, section: str) -> dict[str, Any]:
+        """The values in a section that follow from the planet's name."""
+        preset = planet_settings(self.section("planet").name)
+        return {key: value for (owner, key), value in preset.items() if owner == section and key != "name"}
+
+    def planet_name(self) -> tuple[str | None, bool]:
+        """The name of the planet, if it has one, and whether its numbers are still the paper's."""
+        planet = self.section("planet")
+        sections = {"planet": planet, "star": self.section("star")}
+        intact = all(
+            getattr(sections[s], key) == value for (s, key), value in planet_settings(planet.name).items()
+        )
+        intact &= planet.redistribution > 0
+        return planet.name if intact or "name" in self.values["planet"] else None, intact
+
+    @property
+    def given(self) -> frozenset[str]:
+        """The keys that are set, by the user or through the planet's name, and not left to their defaults."""
+        keys = [f"{section}.{key}" for section, values in self.values.items() for key in values]
+        chosen = [choice for choices in self.choices.values() for choice in choices]
+        return frozenset(keys + [f"{choice.section}.{key}" for choice in chosen for key in choice.options])
+
+    def settings(self, built: Mapping[str, list[Any]]) -> dict[str, Any]:
+        """Every key with its value, given the components that were built from the choices."""
+        whole = {name: plain(attrs.asdict(self.section(name))) for name in SECTIONS}
+        if self.planet_name()[0] is None:
+            del whole["planet"]["name"]
+        for kind, components in built.items():
+            described = [c.settings(b) for c, b in zip(self.chosen(kind), components, strict=True)]
+            whole[kind] = (
+                whole[kind] | {"sources": described} if kind == "opacity" else described[0] | whole[kind]
+            )
+        if self.auto_backend:
+            whole["backend"]["name"] = "auto"
+        return whole
+
+
+@functools.lru_cache(maxsize=256)
+def _section(name: str, values: tuple[tuple[str, Any], ...]) -> Any:
+    return SECTIONS[name](**dict(values))
+
+
+def _without_absent(settings: Mapping[str, Any], replaced: Container[str]) -> dict[str, Any]:
+    kept = dict(settings)
+    for kind in DEFAULT_COMPONENTS:
+        for name in (entry["name"] for entry in kept[kind].get("sources", [kept[kind]])):
+            if kind not in replaced and name != "auto" and not registry.knows(kind, name):
+                raise InputError(
+                    f"The result was made with the {kind} '{name}', which is not here. Install or register it, "
+                    f"or choose the {kind} again."
+                )
+        if kind in replaced and (kind == "opacity" or not registry.knows(kind, kept[kind]["name"])):
+            kept[kind] = {key: value for key, value in kept[kind].items() if key in fields_of(SECTIONS[kind])}
+    return kept
+
+
+def _names(replaced: Container[str]) -> dict[str, tuple[str, ...]]:
+    """The names of the components that the user's choices stand for."""
+    choices = replaced if isinstance(replaced, Mapping) else {}
+    return {
+        kind: tuple(
+            choose(kind, one, Path()).name for one in (value if isinstance(value, list | tuple) else [value])
+        )
+        for kind, value in choices.items()
+        if kind in DEFAULT_COMPONENTS and kind != "backend"
+    }
+
+
+def _spelling(key: str) -> str:
+    return key.strip().lower().replace("-", "_")
+
+
+def _flatten(settings: Mapping[str, Any]) -> Iterator[tuple[Key, Any]]:
+    for dotted, value in settings.items():
+        section, *path = str(dotted).split(".")
+        section = _spelling(section)
+        if section not in SECTIONS:
+            homes = [name for name, cls in SECTIONS.items() if section in fields_of(cls) and not path]
+            hint = f"Did you mean '{homes[0]}.{section}'?" if homes else suggest(section, SECTIONS)
+            raise InputError(f"There is no section '{section}', in '{dotted}'. {hint}")
+        if path:
+            yield (section, _spelling(path[0]), *(part.strip() for part in path[1:])), value
+        elif isinstance(value, Mapping):
+            yield from _flatten({f"{section}.{key}": item for key, item in value.items()})
+        elif section == "planet" or section in DEFAULT_COMPONENTS:
+            yield (section, "name"), value
+        else:
+            keys = ", ".join(f"{section}.{name}" for name in fields_of(SECTIONS[section]))
+            raise InputError(f"'{section}' is a section, not a key. Set one of {keys}.")
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    if path.stat().st_size > 1 << 24:
+        raise InputError(f"{path} is too large to be a configuration. For a table, use --opacity or --star.")
+    try:
+        return tomllib.loads(_NO_BREAK_OUTSIDE_TEXT.sub(lambda found: found[1] or " ", read_text(path)))
+    except tomllib.TOMLDecodeError as error:
+        mend = "Text and values with units need straight quotes"
+        if re.search(r"hex value|backslash|'\\'", str(error)):
+            mend = "A path with backslashes needs single quotes"
+        raise InputError(
+            f"{path} is not valid TOML: {error}. {mend}; `helios init` writes an example."
+        ) from None

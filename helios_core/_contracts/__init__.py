@@ -1,0 +1,1 @@
+"""What components and the core agree on: interfaces, hooks, the registry, value types and errors."""

@@ -1,0 +1,44 @@
+"""Reading a table of extra heating."""
+
+import contextlib
+import re
+from pathlib import Path
+
+import numpy as np
+
+from .._contracts.errors import InputError
+from .._contracts.spectral import Array
+from .profile_files import read_by_pressure
+from .units import parse_unit
+
+
+def read_heating(path: Path, pressure_unit: str | None, unit: str | None) -> tuple[Array, Array, bool]:
+    """Pressure (dyn/cm², rising), heating in cgs, and whether that is for each cm³ and not each gram."""
+    names = ("heating", "heating rate")
+    pressure, values, stated = read_by_pressure(path, pressure_unit, "heating.pressure_unit", names)
+    factor, by_volume = _heating_unit(path, unit, stated)
+    return pressure, factor * values, by_volume
+
+
+def _heating_unit(path: Path, given: str | None, stated: str | None) -> tuple[float, bool]:
+    readings = [
+        _power_unit(text, where) for text, where in ((given, "heating.unit"), (stated, str(path))) if text
+    ]
+    if not readings:
+        raise InputError(
+            f"{path} does not state the unit of its heating. Set heating.unit, such as W/kg or W/m3."
+        )
+    if not np.allclose(readings[0], readings[-1], atol=0):
+        raise InputError(f"heating.unit is {given}, but {path} says {stated}. Correct one of the two.")
+    return readings[0]
+
+
+def _power_unit(text: str, where: str) -> tuple[float, bool]:
+    with contextlib.suppress(InputError):
+        unit = parse_unit(re.sub(r"(?i)\b(kg|erg|cm|g|s)(?=\b|\d)", lambda word: word[0].lower(), text))
+        for cgs, by_volume in (("erg/(s g)", False), ("erg/(s cm3)", True)):
+            if unit.is_equivalent(cgs):
+                return float(unit.to(cgs)), by_volume
+    raise InputError(
+        f"{where}: '{text}' is not a power for each mass or volume. Use one such as W/kg or W/m3."
+    )

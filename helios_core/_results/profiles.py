@@ -1,0 +1,77 @@
+"""Temperature profiles that users supply: a result, another code's output, or a text table."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from .._contracts import registry
+from .._contracts.errors import InputError
+from .._contracts.spectral import Array
+from .._io.files import is_hdf5
+from ..constants import BAR
+from .result import Result
+
+
+@attrs.frozen(eq=False)
+class Profile:
+    pressure: Array  # dyn/cm², rising
+    temperature: Array
+    surface_temperature: float | None = None
+    layered: bool = False  # whether the points are the centres of layers even in log P
+    result: Result | None = None
+    path: Path = Path()
+
+    def at(self, pressure: Array) -> Array:
+        """Linear in log P, and constant past the ends."""
+        return np.interp(np.log(pressure), np.log(self.pressure), self.temperature)
+
+    def on(self, pressure: Array, layers: int) -> Array:
+        """At the centres of that many layers, and then at the floor if `pressure` has one."""
+        temperature = self.at(pressure)
+        # A column that ends higher up has its floor in what was air.
+        reaches_floor = pressure[-1] > self.ends[1] * 0.999
+        if temperature.size > layers and self.surface_temperature and reaches_floor:
+            temperature[-1] = self.surface_temperature
+        return temperature
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        half = np.sqrt(self.pressure[1] / self.pressure[0]) if self.layered else 1.0
+        return float(self.pressure[0] / half), float(self.pressure[-1] * half)
+
+    @property
+    def failure(self) -> str | None:
+        if self.result is None or self.result.converged:
+            return None
+        return "the profile is from a run that did not converge"
+
+    def cautions(self, levels: Array) -> list[str]:
+        top, bottom = self.ends
+        if levels[0] > top * 0.999 and levels[-1] < bottom * 1.001:
+            return []
+        return [
+            f"The profile covers {top / BAR:.3g} to {bottom / BAR:.3g} bar. Between there and grid.top or "
+            "grid.bottom its end temperatures are held."
+        ]
+
+
+def as_profile(source: Any, pressure_unit: str | None) -> Profile:
+    if isinstance(source, Result):
+        return Profile(
+            source.pressure_bar * BAR, source.temperature, source.surface_temperature, True, source
+        )
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"A profile is a Result or the path of a file, not {source!r}.")
+    path = Path(source).absolute()
+    if is_hdf5(path):
+        return attrs.evolve(as_profile(Result.load(path), None), path=path)
+    if foreign := registry.hooks().helios_read_profile(path=path):
+        pressure, temperature, floor = foreign
+        return Profile(pressure, temperature, floor, layered=True, path=path)
+    from .._io.profile_files import read_profile
+
+    pressure, temperature = read_profile(path, pressure_unit)
+    return Profile(pressure, temperature, path=path)

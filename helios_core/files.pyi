@@ -1,0 +1,12 @@
+from ._contracts.errors import unreadable as unreadable
+from ._contracts.setup import checksum as checksum
+from ._io.files import (
+    atomic_write as atomic_write,
+    cache_folder as cache_folder,
+    check_writable as check_writable,
+    is_hdf5 as is_hdf5,
+    open_binary as open_binary,
+    read_text as read_text,
+)
+from ._io.profile_files import read_profile as read_profile
+from ._io.text_table import TextTable as TextTable, read_table as read_table

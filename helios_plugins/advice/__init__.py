@@ -1,0 +1,1 @@
+"""Warnings and notes on a model's physics and settings."""

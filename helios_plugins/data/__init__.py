@@ -1,0 +1,1 @@
+"""`helios data`, which downloads tables."""

@@ -1,0 +1,1 @@
+"""Variables that say where a spectrum comes from, and the transit spectrum."""

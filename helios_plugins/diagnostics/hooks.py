@@ -1,0 +1,23 @@
+"""Offers the variables. This module loads on every run, so it imports their code late."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from helios_core.plugin import hookimpl
+
+if TYPE_CHECKING:
+    from helios_core.plugin import Solution, Variable
+
+
+@hookimpl
+def helios_result_variables(solution: Solution) -> Mapping[str, Variable]:
+    from .explain import explain
+
+    variables = explain(solution)
+    if solution.transmission:
+        from .transit import transit
+
+        variables |= transit(solution)
+    return variables

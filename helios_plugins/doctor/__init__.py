@@ -1,0 +1,1 @@
+"""`helios doctor`, which checks an installation."""

@@ -1,0 +1,1 @@
+"""Drawing results: `--plot` and `helios plot`."""

@@ -1,0 +1,1 @@
+"""`helios inspect`, which says what a file is."""

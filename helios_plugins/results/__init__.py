@@ -1,0 +1,1 @@
+"""Commands that start from a result: `helios spectrum`, `export` and `cite`."""
