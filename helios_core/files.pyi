@@ -8,5 +8,7 @@ from ._io.files import (
     open_binary as open_binary,
     read_text as read_text,
 )
+from ._io.own_formats import check_version as check_version, hdf5_format as hdf5_format
+from ._io.printable import printable as printable
 from ._io.profile_files import read_profile as read_profile
 from ._io.text_table import TextTable as TextTable, read_table as read_table

@@ -12,6 +12,7 @@ from .. import __version__
 from .._contracts import registry
 from .._contracts.errors import HeliosError, PluginError, suggest
 from .._contracts.hookspecs import Command
+from .._io.printable import printable
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
@@ -76,13 +77,8 @@ class _Shell(click.Group):
                 message, code = "Out of memory. Use fewer bins, g-points or layers.", BAD_INPUT
             else:
                 message, code = f"{type(error).__name__}: {error}. This is a bug; --debug shows where.", 1
-            click.echo(f"Error: {printable(message)}", err=True)
+            click.echo(f"Error: {printable(message, escape=True)}", err=True)
             ctx.exit(code)
-
-
-def printable(text: str) -> str:
-    """`text` with no character that a terminal would obey."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
 @click.group(cls=_Shell, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -10,12 +10,12 @@ from typing import Any
 
 import click
 
-from .main import printable
+from .._io.printable import printable
 
 
 def say(text: str, label: str = "", *, err: bool = True) -> None:
     """Print a message, as text alone. A `label` such as "Warning" stands before it."""
-    text = printable(f"{label}: {text}" if label else text)
+    text = printable(f"{label}: {text}" if label else text, escape=True)
     if label and (sys.stderr if err else sys.stdout).isatty():
         width = min(shutil.get_terminal_size().columns, 120) - 1
         text = textwrap.fill(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._contracts import registry
+from .._io.printable import printable
 from .config import Config
 from .options import as_toml, describe_options, plain
 from .sections import DEFAULT_COMPONENTS, SECTIONS
@@ -39,10 +40,9 @@ def template(config: Config) -> str:
 
 def configuration_text(settings: Mapping[str, Any], comments: Iterable[str] = ()) -> str:
     """`settings` as `helios init` would write them, below the `comments`. No file that they name is read."""
-    texts = ("".join(c if c.isprintable() else " " for c in text) for text in comments)
     lines = [
         line
-        for text in texts
+        for text in map(printable, comments)
         for line in textwrap.wrap(
             text, 108, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
         )

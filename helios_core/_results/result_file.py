@@ -12,6 +12,7 @@ import numpy as np
 from .._contracts.errors import InputError, unreadable
 from .._contracts.variable import Variable
 from .._io.files import atomic_write, is_hdf5
+from .._io.own_formats import hdf5_format
 
 FORMAT, FORMAT_VERSION = "helios-rt result", 1
 _AS_JSON = ("inputs", "plugins", "citations", "warnings", "notes")
@@ -72,11 +73,8 @@ def read(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
     import h5py
 
     try:
-        path.open("rb").close()
-        if not h5py.is_hdf5(path):
-            raise _not_a_result(path)
+        _check_format(path)
         with h5py.File(path) as raw:
-            _check_format(path, raw.attrs)
             if sum(getattr(item, "nbytes", 0) for item in raw.values()) > _MOST_BYTES:
                 raise InputError(f"{path} is past the limit of 8 GiB for a result.")
         with h5netcdf.File(path, "r", decode_vlen_strings=True) as file:
@@ -104,41 +102,25 @@ def _read_variable(stored: Any) -> Variable:
     )
 
 
-def _not_a_result(path: Path) -> InputError:
-    return InputError(f"{path} is not a result of `helios solve`. `helios inspect` says what a file is.")
-
-
-def _format(attributes: Mapping[str, Any]) -> str:
-    name = attributes.get("format", "")
-    return str(name.decode() if isinstance(name, bytes) else name)
-
-
 def holds_something_else(path: Path) -> bool:
     """Whether there is a sound HDF5 file at `path` that is no result, such as a grid or a table."""
     if not (path.is_file() and is_hdf5(path)):
         return False
-    import h5py
-
     try:
-        with h5py.File(path, locking=False) as file:
-            return _format(file.attrs) != FORMAT
-    except OSError:
+        return hdf5_format(path) != FORMAT
+    except InputError:
         return False
 
 
-def _check_format(path: Path, attributes: Mapping[str, Any]) -> None:
-    name = _format(attributes)
+def _check_format(path: Path) -> None:
+    name = hdf5_format(path, {FORMAT: FORMAT_VERSION})
     if name == "helios-rt grid":
         raise InputError(
             f"{path} is a grid of models. To take one out, in Python: "
             "helios_plugins.grids.Grid.load(GRID).result(NUMBER).save(FILE)."
         )
     if name != FORMAT:
-        raise _not_a_result(path)
-    if (version := int(np.ravel(attributes["format_version"])[0])) > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}. Upgrade helios-rt."
-        )
+        raise InputError(f"{path} is not a result of `helios solve`. `helios inspect` says what a file is.")
 
 
 def as_dataset(variables: Mapping[str, Variable], attributes: Mapping[str, Any]) -> Any:

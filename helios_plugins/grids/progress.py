@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from .._shared.text import printable
+from helios_core.files import printable
 
 _WINDOW = 60  # s over which the rate is taken
 _FIRST_LINE, _LONGEST_SILENCE = 2, 300  # s

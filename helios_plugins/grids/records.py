@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from helios_core import Result
+from helios_core.files import printable
 from helios_core.plugin import Variable
-
-from .._shared.text import printable
 
 
 class Record(NamedTuple):

@@ -1,6 +1,5 @@
 """`helios inspect`: what a file is."""
 
-import contextlib
 import json
 import tomllib
 from pathlib import Path
@@ -9,10 +8,9 @@ import click
 
 from helios_core import InputError, Result
 from helios_core.cli import summary_rows
-from helios_core.files import is_hdf5, read_table, read_text, unreadable
+from helios_core.files import hdf5_format, printable, read_table, read_text, unreadable
 from helios_core.plugin import hooks
 
-from .._shared.text import printable
 from .particles import describe_particles
 from .profiles import describe_profile, describe_unnamed_profile
 
@@ -25,16 +23,11 @@ def _head(path: Path) -> str:
 
 
 def _result(path: Path) -> dict[str, str] | None:
-    if not (path.is_file() and is_hdf5(path)):
+    if not (path.is_file() and hdf5_format(path) == "helios-rt result"):
         return None
-    import h5py
-
-    with contextlib.suppress(OSError), h5py.File(path) as file:
-        if str(file.attrs.get("format")) == "helios-rt result":
-            result = Result.load(path)
-            facts = {"format": "helios-rt result", "title": result.attributes["title"]}
-            return facts | dict(summary_rows(result)) | {"warnings": str(len(result.warnings))}
-    return None
+    result = Result.load(path)
+    facts = {"format": "helios-rt result", "title": result.attributes["title"]}
+    return facts | dict(summary_rows(result)) | {"warnings": str(len(result.warnings))}
 
 
 def _exported(path: Path) -> dict[str, str] | None:

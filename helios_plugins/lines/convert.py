@@ -11,12 +11,12 @@ import numpy as np
 from helios_core import InputError
 from helios_core.cli import check_outputs
 from helios_core.constants import BAR
-from helios_core.files import checksum
+from helios_core.files import checksum, hdf5_format
 from helios_core.plugin import Array, Notice, SpectralGrid
 from helios_core.tables import GasTable
 
 from .._shared.formats import is_mixture, read_mixture
-from .._shared.formats.common import blame, hdf5_names, open_hdf5
+from .._shared.formats.common import blame, open_hdf5
 from .._shared.regrid import regrid, same_weights
 from .._shared.species import molecular_mass
 from ..opacity.catalogue import find_tables, parse_gases
@@ -139,12 +139,11 @@ def _provenance(
     """A table of ours hands on how it was made."""
     settings = {key: value for key, value in attrs.asdict(axes).items() if value is not None}
     attributes = dict(attributes or {})
-    if hdf5_names(files[0]):
+    if hdf5_format(files[0]).startswith("helios-rt"):
         with blame(files[0]), open_hdf5(files[0]) as file:
-            if str(file.attrs.get("format", "")).startswith("helios-rt"):
-                keys = ("settings", "inputs", "warnings")
-                settings["converted_from"] = {key: json.loads(file.attrs[key]) for key in keys}
-                if "isotopologue_abundance" in file.attrs:
-                    attributes["isotopologue_abundance"] = file.attrs["isotopologue_abundance"]
+            keys = ("settings", "inputs", "warnings")
+            settings["converted_from"] = {key: json.loads(file.attrs[key]) for key in keys}
+            if "isotopologue_abundance" in file.attrs:
+                attributes["isotopologue_abundance"] = file.attrs["isotopologue_abundance"]
     inputs = {str(path): checksum(path) for path in files}
     return Provenance(settings=settings, inputs=inputs, notices=notices, attributes=attributes)

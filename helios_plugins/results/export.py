@@ -10,9 +10,7 @@ import numpy as np
 
 from helios_core import InputError, Result
 from helios_core.cli import check_outputs, say
-from helios_core.files import atomic_write
-
-from .._shared.text import printable
+from helios_core.files import atomic_write, printable
 
 FORMAT_VERSION = 1
 _ROWS = {

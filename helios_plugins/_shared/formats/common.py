@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from helios_core import InputError
-from helios_core.files import is_hdf5, unreadable
+from helios_core.files import hdf5_format, is_hdf5, unreadable
 from helios_core.plugin import Array
 from helios_core.tables import GasTable, PairTable
 
@@ -74,13 +74,8 @@ def hdf5_names(path: Path) -> set[str]:
     """The names at the root of an HDF5 file; none if it is another kind of file."""
     if not is_hdf5(path):
         return set()
+    hdf5_format(path, dict.fromkeys(_OUR_FORMATS, FORMAT_VERSION))
     with open_hdf5(path) as file:
-        kind, version = words(file.attrs.get("format", "")), file.attrs.get("format_version", 0)
-        if kind in _OUR_FORMATS and version > FORMAT_VERSION:
-            raise InputError(
-                f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
-                "Upgrade helios-rt."
-            )
         return set(file)
 
 
