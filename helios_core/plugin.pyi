@@ -17,7 +17,7 @@ from ._contracts.interfaces import (
     StarModel as StarModel,
 )
 from ._contracts.interpolator import Interpolator as Interpolator
-from ._contracts.kept_jacobian import KeptJacobian as KeptJacobian
+from ._contracts.kept_jacobian import KeptJacobian as KeptJacobian, balancing_step as balancing_step
 from ._contracts.opacity import ProportionalScattering as ProportionalScattering, Term as Term
 from ._contracts.registry import hooks as hooks
 from ._contracts.setup import Setup as Setup

@@ -1,4 +1,4 @@
-"""A Jacobian that serves at other temperatures than its own."""
+"""The linearised energy balance: its solution, and a Jacobian that serves at other temperatures than its own."""
 
 import functools
 
@@ -7,6 +7,23 @@ import numpy as np
 
 from ..constants import STEFAN_BOLTZMANN
 from .spectral import Array
+
+
+def balancing_step(matrix: Array, temperature: Array, heating: Array) -> Array:
+    """The δ ln T that cancels `heating`, or each column of it. Raises LinAlgError.
+
+    `matrix` is d heating[i] / d ln T[j].
+    """
+    idle = 1e-30 * STEFAN_BOLTZMANN * temperature**4  # holds a layer with no opacity where it is
+    matrix = matrix - np.diag(idle)
+    scale = 1 / np.abs(matrix).max(axis=1)  # thin and thick layers differ by many powers of ten
+    return _finite(np.linalg.solve(matrix * scale[:, None], (heating.T * -scale).T))
+
+
+def _finite(step: Array) -> Array:
+    if not np.abs(step).max() < np.inf:
+        raise np.linalg.LinAlgError("the step is not finite")
+    return step
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -22,14 +39,10 @@ class KeptJacobian:
 
     def step(self, temperature: Array, heating: Array) -> Array:
         """The δ ln T that would cancel `heating`, with no convection. Raises LinAlgError."""
-        step = self._inverse @ heating * -((self._temperature / temperature) ** 3)
-        if not np.abs(step).max() < np.inf:
-            raise np.linalg.LinAlgError("the step is not finite")
-        return step
+        return _finite(self._response @ heating * (self._temperature / temperature) ** 3)
 
     @functools.cached_property
-    def _inverse(self) -> Array:
-        idle = 1e-30 * STEFAN_BOLTZMANN * self._temperature**4  # holds a layer with no opacity where it is
-        matrix = self._matrix * self._temperature - np.diag(idle)
-        scale = 1 / np.abs(matrix).max(axis=1)
-        return np.linalg.inv(matrix * scale[:, None]) * scale
+    def _response(self) -> Array:
+        """The step for a unit of heating in each layer."""
+        temperature = self._temperature
+        return balancing_step(self._matrix * temperature, temperature, np.eye(temperature.size))

@@ -57,7 +57,7 @@ class _TimeStepper:
 def _distance(state: State) -> float:
     linearised = state.problem.evaluate(state.temperature, "full")
     assert linearised.jacobian is not None
-    step, _ = newton_step(linearised, linearised.jacobian, slope=linearised.adiabat_slope)
+    step, _ = newton_step(linearised, linearised.jacobian, adiabat_slope=linearised.adiabat_slope)
     return float(np.abs(step * state.temperature).max())
 
 
