@@ -31,7 +31,7 @@ from ._contracts.transfer import (
     Job as Job,
 )
 from ._contracts.variable import Variable as Variable
-from ._engine.overlap import random_overlap as random_overlap
+from ._engine.physics import random_overlap as random_overlap
 from ._engine.problem import Problem as Problem, State as State, Step as Step, Stepper as Stepper
 from ._engine.solution import Solution as Solution
 from ._io.units import parse_unit as parse_unit

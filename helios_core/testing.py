@@ -104,10 +104,10 @@ def check_opacity(source: Any, settings: dict[str, Any] | None = None) -> None:
 def check_chemistry(chemistry: Any) -> None:
     """Sound mixing ratios that sum to 1, and a mean mass and heat capacity in cgs units."""
     with _contract(chemistry):
-        working = prepare(choose("chemistry", chemistry, Path()), chemistry, Setup(chemistry=chemistry))
+        prepared = prepare(choose("chemistry", chemistry, Path()), chemistry, Setup(chemistry=chemistry))
         for levels in (7, 41):
             pressure, temperature = np.geomspace(1, 1e8, levels), np.linspace(400, 2800, levels)
-            gas = checked_composition(working, pressure, temperature)
+            gas = checked_composition(prepared, pressure, temperature)
             total = sum(gas.mixing_ratios.values())
             _require(np.allclose(total, 1, atol=0.01), "The mixing ratios must sum to 1.")
             _require(

@@ -6,7 +6,7 @@ Mark a function with `hookimpl`, and name its module in the entry-point group `h
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     import click
 
     from .atmosphere import Notice
+    from .opacity import Term
+    from .spectral import SpectralGrid
+    from .transfer import Device
     from .variable import Variable
 
 # These are the public classes of the same names, which are built on this module.
@@ -121,6 +124,11 @@ def helios_read_profile(path: Path) -> tuple[Any, Any, float | None] | None:
 def helios_read_spectrum(path: Path) -> tuple[Any, Any, Any] | None:
     """If the file is another code's spectrum: the bins' edges (µm, rising), the outgoing flux in each
     (erg/s/cm²/cm), and the eclipse depth or None."""
+
+
+@hookspec(firstresult=True)
+def helios_random_overlap(terms: Sequence[Term], grid: SpectralGrid, device: Device) -> Term | None:
+    """The k-distributions of several gases as one, their lines taken as uncorrelated; with slopes if any has."""
 
 
 @hookspec

@@ -80,12 +80,8 @@ class Table:
         return self._packed
 
 
-def padded(bins: int) -> int:
-    return -(-bins // BLOCK_BINS) * BLOCK_BINS
-
-
 def _packed_zeros(rows: int, bins: int, g_points: int) -> Array:
-    shape = rows, padded(bins) // BLOCK_BINS, g_points, BLOCK_BINS
+    shape = rows, -(-bins // BLOCK_BINS), g_points, BLOCK_BINS
     size = math.prod(shape)
     buffer = np.zeros(size + 8)
     start = -buffer.ctypes.data % 64 // 8

@@ -17,7 +17,7 @@ from .._contracts.transfer import Device
 from ..constants import AU, BAR, JUPITER_RADIUS, SOLAR_RADIUS
 from .boundaries import boundaries, has_star, starlight_outside, stellar_flux
 from .geometry import even_levels
-from .guard import Working, guarded
+from .guard import Prepared, guarded
 from .interior import adiabat, extra_heating
 from .physics import Physics
 
@@ -98,7 +98,7 @@ class Assembly:
                     return setup
         return wanted
 
-    def _prepared(self, kind: str) -> tuple[Working, ...]:
+    def _prepared(self, kind: str) -> tuple[Prepared, ...]:
         pairs = zip(self.config.chosen(kind), self.built[kind], strict=True)
         return tuple(prepare(choice, component, self.setup) for choice, component in pairs)
 
@@ -123,13 +123,13 @@ class Assembly:
         return choice, self.open(choice, backend)
 
 
-def prepare(choice: Choice, component: Any, setup: Setup) -> Working:
+def prepare(choice: Choice, component: Any, setup: Setup) -> Prepared:
     if hasattr(component, "prepare"):
         component = guarded(str(choice), functools.partial(component.prepare, setup))
-    working = Working(str(choice), choice.label or choice.name, component)
+    prepared = Prepared(str(choice), choice.label or choice.name, component)
     if not hasattr(component, METHODS[choice.kind]):
-        raise working.fault(f"has no method {METHODS[choice.kind]}()")
-    return working
+        raise prepared.fault(f"has no method {METHODS[choice.kind]}()")
+    return prepared
 
 
 def _levels(config: Config) -> Array:

@@ -11,14 +11,14 @@ from .._contracts.setup import Setup
 from .._contracts.spectral import Array
 from .._contracts.transfer import Boundaries
 from ..constants import MICRON, STEFAN_BOLTZMANN
-from .guard import Working
+from .guard import Prepared
 
 
 def has_star(planet: PlanetSection, star: StarSection) -> bool:
     return planet.redistribution > 0 and star.temperature > 0
 
 
-def stellar_flux(model: Working, setup: Setup) -> Array:
+def stellar_flux(model: Prepared, setup: Setup) -> Array:
     flux = np.asarray(model.call("flux", setup.star, setup.grid), dtype=float)
     if flux.shape != (setup.grid.bins,):
         raise model.fault(f"returned a flux of shape {flux.shape}, not ({setup.grid.bins},)")
@@ -75,7 +75,7 @@ def share_outside(flux: Array, temperature: float) -> float:
     return float(1 - flux.sum() / (STEFAN_BOLTZMANN * temperature**4))
 
 
-def starlight_outside(model: Working, flux: Array, setup: Setup) -> float:
+def starlight_outside(model: Prepared, flux: Array, setup: Setup) -> float:
     """The share of the star's light that is not in `flux`."""
     if not hasattr(model.component, "total_flux"):
         return share_outside(flux, setup.star.temperature)

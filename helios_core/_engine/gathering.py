@@ -10,13 +10,13 @@ from .._contracts.errors import InputError
 from .._contracts.opacity import ProportionalScattering, Term
 from .._contracts.spectral import Array
 from .._contracts.table import Table
-from .guard import Working, checked_opacity
+from .guard import Prepared, checked_opacity
 
 NUDGE = 1e-6  # relative change of T for differences
 
 
 def gather(
-    sources: Sequence[Working], atmosphere: Atmosphere, warmer: Callable[[], Atmosphere] | None
+    sources: Sequence[Prepared], atmosphere: Atmosphere, warmer: Callable[[], Atmosphere] | None
 ) -> tuple[list[Term], ProportionalScattering | None]:
     """All Terms. They have slopes if `warmer`, the atmosphere at T (1 + NUDGE), is given, and else none."""
     terms: list[Term] = []

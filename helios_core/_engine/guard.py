@@ -16,7 +16,7 @@ from ..constants import BAR
 
 
 @attrs.frozen
-class Working:
+class Prepared:
     """A prepared component, and what to call it in messages."""
 
     title: str
@@ -51,7 +51,7 @@ def _extremes(values: Any) -> tuple[float, float]:
 
 
 def _check_levels(
-    owner: Working, what: str, values: Array, pressure: Array, temperature: Array, least: float = 0.0
+    owner: Prepared, what: str, values: Array, pressure: Array, temperature: Array, least: float = 0.0
 ) -> None:
     """`values` has levels on its first axis."""
     lowest, highest = _extremes(values)
@@ -72,7 +72,7 @@ def _check_levels(
     raise owner.fault(f"returned {word} {what} {_place(level, pressure, temperature)}")
 
 
-def checked_composition(owner: Working, pressure: Array, temperature: Array) -> Composition:
+def checked_composition(owner: Prepared, pressure: Array, temperature: Array) -> Composition:
     gas = owner.call("composition", pressure, temperature)
     if not isinstance(gas, Composition):
         raise owner.fault(f"returned a {type(gas).__name__}, not a Composition")
@@ -88,7 +88,7 @@ def checked_composition(owner: Working, pressure: Array, temperature: Array) -> 
     return gas
 
 
-def checked_opacity(owner: Working, atmosphere: Atmosphere) -> list[Term | ProportionalScattering]:
+def checked_opacity(owner: Prepared, atmosphere: Atmosphere) -> list[Term | ProportionalScattering]:
     returned = owner.call("opacity", atmosphere)
     if isinstance(returned, Term | ProportionalScattering):
         returned = [returned]
@@ -101,7 +101,7 @@ def checked_opacity(owner: Working, atmosphere: Atmosphere) -> list[Term | Propo
     return [_array_as_term(owner, returned, atmosphere)]
 
 
-def _array_as_term(owner: Working, returned: Any, atmosphere: Atmosphere) -> Term:
+def _array_as_term(owner: Prepared, returned: Any, atmosphere: Atmosphere) -> Term:
     levels, grid = atmosphere.pressure.size, atmosphere.grid
     try:
         values = np.asarray(returned, dtype=float)
@@ -122,14 +122,14 @@ def _array_as_term(owner: Working, returned: Any, atmosphere: Atmosphere) -> Ter
     return Term(owner.name, Table(values), np.arange(levels)[:, None], np.ones((levels, 1)))
 
 
-def _check_ratio(owner: Working, fixed: ProportionalScattering) -> None:
+def _check_ratio(owner: Prepared, fixed: ProportionalScattering) -> None:
     if not (0 < fixed.ratio < np.inf or (fixed.ratio, fixed.absorption) == (0, 1)):
         raise owner.fault(f"returned {fixed}, whose ratio must be positive")
     if not (abs(fixed.asymmetry) <= 1 and 0 <= fixed.absorption < np.inf):
         raise owner.fault(f"returned {fixed}, whose asymmetry or absorption is out of range")
 
 
-def _check_term(owner: Working, term: Term, atmosphere: Atmosphere) -> None:
+def _check_term(owner: Prepared, term: Term, atmosphere: Atmosphere) -> None:
     table, rows, grid = term.table, term.rows, atmosphere.grid
     place = atmosphere.pressure, atmosphere.temperature
     if table.bins != grid.bins or table.g_points not in (1, 1 if term.scatters else grid.g_points):
@@ -160,7 +160,7 @@ def _check_term(owner: Working, term: Term, atmosphere: Atmosphere) -> None:
         raise owner.fault(f"returned a NaN, infinite or negative opacity of {term.name} {where}")
 
 
-def checked_fluxes(owner: Working, column: Column) -> Fluxes:
+def checked_fluxes(owner: Prepared, column: Column) -> Fluxes:
     fluxes = owner.call("fluxes", column)
     if not isinstance(fluxes, Fluxes):
         raise owner.fault(f"returned a {type(fluxes).__name__}, not Fluxes")

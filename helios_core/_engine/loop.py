@@ -12,7 +12,7 @@ import attrs
 from .._contracts.hookspecs import Progress
 from .._contracts.kept_jacobian import KeptJacobian
 from .._contracts.spectral import Array
-from .guard import Working, guarded
+from .guard import Prepared, guarded
 from .problem import Problem, State, Step
 
 DEFAULT_ITERATION_LIMIT = 100_000
@@ -31,7 +31,7 @@ class Outcome:
 
 def find_equilibrium(
     problem: Problem,
-    stepper: Working,
+    stepper: Prepared,
     start: Array | None,
     limit: int | None,
     listen: Callable[[Progress], None],
@@ -53,7 +53,7 @@ def find_equilibrium(
 
 def _follow(
     problem: Problem,
-    stepper: Working,
+    stepper: Prepared,
     steps: Iterator[Step],
     limit: int,
     listen: Callable[[Progress], None],

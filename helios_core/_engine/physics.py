@@ -1,28 +1,37 @@
 """The prepared components of a model, joined: temperature, then chemistry, opacity and fluxes."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import attrs
 import numpy as np
 
+from .._contracts import registry
 from .._contracts.atmosphere import Atmosphere
+from .._contracts.errors import PluginError
 from .._contracts.opacity import Term
 from .._contracts.setup import Setup
-from .._contracts.spectral import Array
+from .._contracts.spectral import Array, SpectralGrid
 from .._contracts.transfer import Boundaries, Column, Device, Fluxes
 from ..constants import STEFAN_BOLTZMANN
 from .gathering import gather
 from .geometry import chapman, level_temperatures, scale_heights
-from .guard import Working, checked_composition, checked_fluxes
+from .guard import Prepared, checked_composition, checked_fluxes
+
+
+def random_overlap(terms: Sequence[Term], grid: SpectralGrid, device: Device) -> Term:
+    """The Terms as one, their lines taken as uncorrelated. It has slopes if any of them has."""
+    if mixed := registry.hooks().helios_random_overlap(terms=terms, grid=grid, device=device):
+        return mixed
+    raise PluginError("No plugin gives random overlap. `helios list-plugins` shows what is broken.")
 
 
 @attrs.frozen(eq=False, slots=False, kw_only=True)
 class Physics:
     setup: Setup
-    chemistry: Working
-    sources: tuple[Working, ...]
-    solver: Working
+    chemistry: Prepared
+    sources: tuple[Prepared, ...]
+    solver: Prepared
     boundaries: Boundaries
     floor: bool
     spherical: bool
@@ -88,8 +97,6 @@ class Physics:
         gases = [term for term in terms if term.table.g_points > 1 and term.light == "all"]
         if not self.random_overlap or len(gases) < 2:
             return tuple(terms)
-        from .overlap import random_overlap
-
         return (random_overlap(gases, self.setup.grid, device), *(t for t in terms if t not in gases))
 
     def _air_mass(self, atmosphere: Atmosphere) -> Array | None:

@@ -40,8 +40,8 @@ def report(
         c for kind in registry.KINDS[:-1] for c in config.chosen(kind) if kind != "star" or assembly.stars
     ]
     used = [c for c in used if c.kind != "stepper" or outcome.history] + [backend]
-    working = (*assembly.physics.sources, assembly.physics.chemistry, *assembly.stars)
-    citing = [choice.cls for choice in used] + [each.component for each in working]
+    prepared = (*assembly.physics.sources, assembly.physics.chemistry, *assembly.stars)
+    citing = [choice.cls for choice in used] + [each.component for each in prepared]
     attributes = {
         "title": _title(config),
         "helios_version": __version__,

@@ -1,5 +1,5 @@
 // The kernel "overlap": random overlap of the gases in one bin at one level, by resort and rebin.
-// helios_core/_engine/overlap.py packs the job and chooses the pairs of g-points.
+// helios_plugins/solvers/overlap.py packs the job and chooses the pairs of g-points.
 //
 // The output is a table with a row for each level, then with slopes a row of dκ/dT for each level.
 #pragma once

@@ -34,7 +34,7 @@ def errors():
             model = helios_core.Model(planet=planet, opacity=opacity, settings=settings)
             overlapped = model.replace(settings=OVERLAP)
             ours = overlapped.solve()
-            with mock.patch("helios_core._engine.overlap.random_overlap", without_shortcuts):
+            with mock.patch("helios_plugins.solvers.overlap.random_overlap", without_shortcuts):
                 full = overlapped.solve(start=ours)
             assert full.converged
             for name, result in (("random overlap", ours), ("correlated", model.solve())):

@@ -6,7 +6,7 @@ from support.gpu import assert_same_fluxes, first_columns
 from support.overlap import between_rows, gauss, grid_of, log_normal
 
 import helios_core
-from helios_core._engine.overlap import random_overlap
+from helios_core.plugin import random_overlap
 from helios_plugins.backends.cpu import Cpu
 from helios_plugins.backends.cuda import Cuda
 

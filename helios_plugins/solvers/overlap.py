@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._contracts.opacity import Term
-from .._contracts.spectral import Array, SpectralGrid
-from .._contracts.table import Table, padded
-from .._contracts.transfer import Device, Job
+from helios_core.plugin import Array, Device, Job, SpectralGrid, Table, Term
 
 Integers = NDArray[np.integer]
 
@@ -23,9 +20,10 @@ def random_overlap(terms: Sequence[Term], grid: SpectralGrid, device: Device) ->
     """The Terms as one, their lines taken as uncorrelated. It has slopes if any of them has."""
     levels = terms[0].rows.shape[0]
     sloped = any(term.slopes is not None for term in terms)
+    padded_bins = terms[0].table.packed[0, :, 0].size
     pairings, pair_weights = _pairings(grid.g_weights.tobytes())
     integers: list[Any] = [
-        [levels, padded(grid.bins), grid.g_points, sloped, len(terms)],
+        [levels, padded_bins, grid.g_points, sloped, len(terms)],
         pairings,
         np.cumsum([0, *(term.rows.shape[1] for term in terms)]),
         np.hstack([term.rows for term in terms]).ravel(),

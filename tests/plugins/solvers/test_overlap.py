@@ -4,7 +4,7 @@ from hypothesis import given, strategies as st
 from support.overlap import between_rows, full_product, gauss, grid_of, log_normal, slope_of
 
 import helios_core
-from helios_core._engine.overlap import random_overlap
+from helios_core.plugin import random_overlap
 from helios_plugins.backends.cpu import Cpu, instruction_sets
 
 DEVICE = Cpu(threads=1).open()
