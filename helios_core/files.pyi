@@ -1,5 +1,6 @@
 from ._contracts.errors import unreadable as unreadable
 from ._contracts.setup import checksum as checksum
+from ._io.cells import read_cells as read_cells
 from ._io.files import (
     atomic_write as atomic_write,
     cache_folder as cache_folder,
@@ -11,4 +12,6 @@ from ._io.files import (
 from ._io.own_formats import check_version as check_version, hdf5_format as hdf5_format
 from ._io.printable import printable as printable
 from ._io.profile_files import read_profile as read_profile
+from ._io.text_header import HEADINGS as HEADINGS
 from ._io.text_table import TextTable as TextTable, read_table as read_table
+from ._io.units import unit_size as unit_size

@@ -1,7 +1,5 @@
 """The spectrum of a temperature profile that is given, not solved for."""
 
-import re
-from pathlib import Path
 from typing import Any, Unpack
 
 from .._config.arguments import Choices, configure
@@ -11,11 +9,12 @@ from .._config.spectral_grid import SPECTRUM_BINS
 from .._contracts.setup import Resources
 from .._engine import run
 from .._engine.assembly import Assembly
-from .._io.files import read_text
 from .._results.profiles import Profile, as_profile
 from .._results.result import Result
 from ..constants import BAR
 from .python_warnings import with_warnings
+
+_COMMON_GASES = {"H2", "HE", "H2O", "CO", "CO2", "CH4", "N2", "NH3"}
 
 
 def spectrum(
@@ -42,7 +41,8 @@ def spectrum(
             "Only P and T are read from a table, so the gravity is HD 189733b's. Give --planet or "
             "planet.gravity, or name the result file if there is one."
         )
-    if fixed.result is None and "chemistry" not in given.choices and _names_gases(fixed.path):
+    gases = _COMMON_GASES & {word for heading in fixed.headings for word in heading.upper().split("_")}
+    if len(gases) > 1 and "chemistry" not in given.choices:
         assembly.setup.warn(
             f"The mixing ratios in {fixed.path.name} are not used, and the gas is solar. Add --chemistry "
             f"{fixed.path.name}, or name the result file if there is one."
@@ -59,11 +59,3 @@ def _spanning(profile: Profile) -> dict[str, Any]:
     layers = profile.pressure.size if profile.layered else max(101, profile.pressure.size - 1)
     grid = {"grid.top": top / BAR, "grid.bottom": bottom / BAR, "grid.layers": min(layers, MAX_LAYERS)}
     return grid | {"surface.enabled": True}
-
-
-def _names_gases(path: Path) -> bool:
-    """Whether a line that is no comment has two common gases, as the headings of mixing ratios would."""
-    gas = r"\b(?:H2|He|H2O|CO|CO2|CH4|N2|NH3)\b"
-    return bool(
-        re.search(rf"^(?!#).*{gas}.+{gas}", read_text(path, head=1 << 16), re.MULTILINE | re.IGNORECASE)
-    )

@@ -1,7 +1,5 @@
 """Reading a table of extra heating."""
 
-import contextlib
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +7,7 @@ import numpy as np
 from .._contracts.errors import InputError
 from .._contracts.spectral import Array
 from .profile_files import read_by_pressure
-from .units import parse_unit
+from .units import unit_size
 
 
 def read_heating(path: Path, pressure_unit: str | None, unit: str | None) -> tuple[Array, Array, bool]:
@@ -34,11 +32,9 @@ def _heating_unit(path: Path, given: str | None, stated: str | None) -> tuple[fl
 
 
 def _power_unit(text: str, where: str) -> tuple[float, bool]:
-    with contextlib.suppress(InputError):
-        unit = parse_unit(re.sub(r"(?i)\b(kg|erg|cm|g|s)(?=\b|\d)", lambda word: word[0].lower(), text))
-        for cgs, by_volume in (("erg/(s g)", False), ("erg/(s cm3)", True)):
-            if unit.is_equivalent(cgs):
-                return float(unit.to(cgs)), by_volume
+    for cgs, by_volume in (("erg/(s g)", False), ("erg/(s cm3)", True)):
+        if size := unit_size(text, cgs):
+            return size, by_volume
     raise InputError(
         f"{where}: '{text}' is not a power for each mass or volume. Use one such as W/kg or W/m3."
     )

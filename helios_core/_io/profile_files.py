@@ -9,21 +9,19 @@ import numpy as np
 from .._contracts.errors import InputError
 from .._contracts.spectral import Array
 from .text_table import TextTable, read_table
-from .units import to_cgs
+from .units import unit_size
 
-_PRESSURE = ("pressure", "press", "pres", "p", "pressures", "play", "plev")
 _LOG_PRESSURE = ("log10(p)", "log10p", "log10(pressure)", "log10pressure")
-_TEMPERATURE = ("temperature", "temp", "t", "temperatures", "tmp", "tlay", "tlev", "tgas")
-_WAVELENGTH = ("wavelength", "wavelengths", "wave", "wl", "lambda", "λ")
-_KELVIN_OFFSETS = {"k": 0.0, "kelvin": 0.0, "c": 273.15, "celsius": 273.15}
 
 
 def read_profile(path: Path, pressure_unit: str | None = None) -> tuple[Array, Array]:
     """Pressure (dyn/cm², rising) and temperature (K) from a text table with them in any order. Raises InputError."""
-    table = _read(path)
-    p_column, t_column = _find_pressure(table), table.find(*_TEMPERATURE)
-    if t_column is None and table.units.count("K") == 1:
-        t_column = table.units.index("K")
+    return profile_in(read_table(path), pressure_unit)
+
+
+def profile_in(table: TextTable, pressure_unit: str | None) -> tuple[Array, Array]:
+    _check_size(table)
+    p_column, t_column = _find_pressure(table), table.find_quantity("temperature")
     if len(table.names) == 2:
         if p_column is None:
             p_column = _widest_column(table) if t_column is None else 1 - t_column
@@ -33,13 +31,7 @@ def read_profile(path: Path, pressure_unit: str | None = None) -> tuple[Array, A
     if p_column is None or t_column is None:
         raise _unnamed(table, "pressure and temperature", "P (bar)  T (K)")
     pressure, order = _pressure(table, p_column, pressure_unit, "profile.pressure_unit")
-    unit = table.units[t_column] or "K"
-    offset = _KELVIN_OFFSETS.get(re.sub(r"deg(?:rees)?|[°_\s]", "", unit.lower()))
-    if offset is None:
-        raise InputError(f"{path} gives the temperature in '{unit}'. Convert it to K.")
-    temperature = table.column(t_column) + offset
-    _require(table, temperature > 0, temperature, "the temperature must be above 0 K")
-    return pressure, temperature[order]
+    return pressure, table.in_kelvin(t_column)[order]
 
 
 def read_by_pressure(
@@ -50,7 +42,7 @@ def read_by_pressure(
     `key` is the option that `pressure_unit` came from. The values are in the column with one of `names`, or
     in the other of two. Without a header the pressure comes first.
     """
-    table = _read(path)
+    table = _check_size(read_table(path))
     column, values = _find_pressure(table), table.find(*names)
     if len(table.names) == 2:
         column = column or 0
@@ -68,10 +60,8 @@ def read_by_pressure(
 
 def read_albedo(path: Path, wavelength_unit: str | None) -> tuple[Array, Array]:
     """Wavelength (cm, rising) and albedo. Without a header they are the first two columns."""
-    table = _read(path)
-    w_column = table.find(*_WAVELENGTH)
-    if w_column is None:
-        w_column = _column_in_unit_of(table, "length") or 0
+    table = _check_size(read_table(path))
+    w_column = table.find_quantity("wavelength") or 0
     a_column = table.find("albedo", "reflectance", "reflectivity")
     if a_column is None:
         if len(table.names) > 2 and (w_column != 0 or any(table.names)):
@@ -80,29 +70,24 @@ def read_albedo(path: Path, wavelength_unit: str | None) -> tuple[Array, Array]:
     if re.search(r"emissiv|wavenumber|freq", table.names[w_column] + table.names[a_column], re.I):
         raise _unnamed(table, "wavelength and albedo", "wavelength (um)  albedo")
     wavelength, order = table.axis(w_column, "length", wavelength_unit, "surface.wavelength_unit")
-    albedo = table.column(a_column) / (100 if table.units[a_column] in ("%", "percent", "pct") else 1)
+    albedo = table.column(a_column) * (unit_size(table.units[a_column] or "", "ratio") or 1)
     rule = "the albedo must be from 0 to 1, or its column be headed 'albedo (%)'"
-    _require(table, (albedo >= 0) & (albedo <= 1), albedo, rule)
+    table.require((albedo >= 0) & (albedo <= 1), albedo, rule)
     return wavelength, albedo[order]
 
 
-def _read(path: Path) -> TextTable:
-    table = read_table(path)
+def _check_size(table: TextTable) -> TextTable:
     if min(table.values.shape) < 2:
         rows, columns = table.values.shape
-        raise InputError(f"{path} needs at least two rows and two columns, but has {rows} and {columns}.")
+        raise InputError(
+            f"{table.path} needs at least two rows and two columns, but has {rows} and {columns}."
+        )
     return table
 
 
 def _find_pressure(table: TextTable) -> int | None:
-    in_unit = _column_in_unit_of(table, "pressure")
-    # With a header such as "pres (bar)  P", P is phosphorus.
-    return in_unit if in_unit is not None else table.find(*_PRESSURE, *_LOG_PRESSURE)
-
-
-def _column_in_unit_of(table: TextTable, kind: str) -> int | None:
-    columns = [i for i, unit in enumerate(table.units) if unit and unit != "cgs" and to_cgs(unit, kind)]
-    return columns[0] if len(columns) == 1 else None
+    column = table.find_quantity("pressure")
+    return table.find(*_LOG_PRESSURE) if column is None else column
 
 
 def _widest_column(table: TextTable) -> int:
@@ -114,15 +99,9 @@ def _widest_column(table: TextTable) -> int:
 
 
 def _pressure(table: TextTable, column: int, unit: str | None, key: str) -> tuple[Array, slice]:
-    if table.units[column] is None:  # a comment may have it: "Units: pressure (bar)", "P in Pa"
-        said = re.findall(
-            r"\b(?:pressures?|P)\s*(?:[(\[]|(?:is |are )?in )([^\s,;)\]]+)", "\n".join(table.header), re.I
-        )
-        if len({to_cgs(word, "pressure") for word in said}) == 1 and to_cgs(said[0], "pressure"):
-            table = attrs.evolve(table, units=(*table.units[:column], said[0], *table.units[column + 1 :]))
     name = re.sub(r"[\s_]", "", table.names[column].lower())
     if name in _LOG_PRESSURE:
-        _require(table, np.abs(table.column(column)) < 50, table.column(column), "log10 P must be under 50")
+        table.require(np.abs(table.column(column)) < 50, table.column(column), "log10 P must be under 50")
         values = table.values.copy()
         values[:, column] = 10 ** values[:, column]
         table = attrs.evolve(table, values=values)
@@ -139,8 +118,3 @@ def _unnamed(table: TextTable, wanted: str, example: str) -> InputError:
         f"{table.path}: cannot tell which columns are the {wanted}. {found}. Put a line with a name for each "
         f"column above the data, such as '{example}'."
     )
-
-
-def _require(table: TextTable, good: np.ndarray, values: Array, rule: str) -> None:
-    for row in np.flatnonzero(~good)[:1]:
-        raise InputError(f"{table.path}, line {table.lines[row]}: {rule}, not {values[row]:g}.")

@@ -4,11 +4,29 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 
-_UNIT_WORD = (
-    r"(?:[kmuµμn]?bars?|[hkmg]?pa|atm|torr|ba|barye|dyn(?:es?)?|k|kelvin|[ckmnuµμ]?m|microns?|micromet(?:er|re)s?"
-    r"|nanomet(?:er|re)s?|angstroms?|å|aa|ergs?|s|sec|w|j|hz|sr|k?g|mol|amu|m?jy|pp[mb]v?|percent|pct|%|°\s?[cf]"
-    r"|deg_?[cf]|celsius|flam|fnu)"
-)
+from .units import SPELLINGS, common_unit
+
+# The names of the quantities that many kinds of table hold, the surest first.
+HEADINGS = {
+    "pressure": ("pressure", "pressures", "press", "pres", "p", "play", "plev"),
+    "temperature": ("temperature", "temperatures", "temp", "t", "tmp", "tlay", "tlev", "tgas"),
+    "wavelength": (
+        "wavelength", "wavelengths", "wavelng", "wavelen", "wavel", "wave", "wvl", "wl", "lambda", "lam", "λ",
+    ),
+}  # fmt: skip
+
+_ALSO_NAMES = {
+    "a",
+    "mu",
+    "ang",
+    "au",
+    "rj",
+    "deg",
+    "fraction",
+    "frac",
+}  # too common in headings to mark a unit
+_UNIT_WORD = "|".join(sorted(SPELLINGS.keys() - _ALSO_NAMES, key=len, reverse=True))
+_UNIT_WORD = rf"(?:{_UNIT_WORD}|[µμ](?:m|bars?)|mpa|mjy|amu|°\s?[cf]|deg_?f)"
 _POWER = r"(?:(?:\^|\*\*)?[({]?-?\d[)}]?|[⁻¹²³]+)?"
 _SCALE = r"(?:(?:10\^|1e)[-+]?\d+[ *]*|1/)?"
 _UNIT = re.compile(rf"{_SCALE}{_UNIT_WORD}{_POWER}(?:[ /*._·(]+{_UNIT_WORD}{_POWER}\)?)*", re.IGNORECASE)
@@ -44,6 +62,15 @@ def describe_columns(header: Sequence[str], width: int) -> tuple[list[str], list
         cells = next(cells for cells in _splittings(lines[place][1]) if len(cells) == width)
         units = [stated.get(cell, unit) for cell, unit in zip(cells, units, strict=True)]
     return names, units, lines[place][0]
+
+
+def pressure_unit_in_comments(header: Sequence[str]) -> str | None:
+    """As in "Units: pressure (bar)" or "P in Pa", if all such remarks agree."""
+    said = re.findall(
+        r"\b(?:pressures?|P)\s*(?:[(\[]|(?:is |are )?in )([^\s,;)\]]+)", "\n".join(header), re.I
+    )
+    meanings = {common_unit(word) or ("", 0) for word in said}
+    return said[0] if len(meanings) == 1 and meanings.pop()[0] == "pressure" else None
 
 
 def _splittings(line: str) -> Iterator[list[str]]:
@@ -89,6 +116,8 @@ def _units(line: str, width: int) -> list[str | None] | None:
 
 def _name_and_unit(heading: str) -> tuple[str, str | None]:
     heading = heading.strip("'\" ")
+    if joined := re.fullmatch(r"(p)(bar)|(t)(k)", heading, re.IGNORECASE):
+        return (joined[1], "bar") if joined[1] else (joined[3], "K")
     if (match := _BRACKETED.fullmatch(heading)) and not match[1].endswith("/"):
         name, gap, unit = match[1], match[2], (match[3] or match[4] or "").strip()
         # O(1D), H2O(g) and log(P) are names.

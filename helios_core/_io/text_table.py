@@ -1,6 +1,5 @@
 """The one reader of numeric text tables, as people and their programs write them."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -13,23 +12,11 @@ from numpy.typing import NDArray
 
 from .._contracts.errors import InputError
 from .._contracts.spectral import Array
-from .files import read_text
-from .text_header import describe_columns
-from .units import KINDS, to_cgs
+from .cells import COMMENT, END_COMMENT, NUMBER, is_blank, meaning_of_comma, plain_lines, split, to_number
+from .text_header import HEADINGS, describe_columns, pressure_unit_in_comments
+from .units import EXAMPLES, common_unit, to_kelvin, unit_size
 
 MAX_CELLS = 20_000_000
-
-_COMMENT = re.compile(r'\s*"?(?:#+(?!#|N/A|VALUE!|DIV/0!|REF!|NUM!|NAME\?)|%+|!+|//)')
-_END_COMMENT = re.compile(r"\s(?:#(?!#|[A-Z/0]{3,5}\b)|! |//).*")
-_NUMBER = re.compile(
-    r"[-+]?(?:(?:\d[\d.,]*(?<!,)|[.,]\d+)(?:[ed][-+]?\d+|[-+]\d{3})?|nan|inf)", re.IGNORECASE
-)
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?")
-_PLAIN_CHARACTERS = str.maketrans(
-    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
-)
-
-_PLAIN_CHARACTERS |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # full-width ASCII
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -61,6 +48,24 @@ class TextTable:
                 return found[0]
         return None
 
+    def find_quantity(self, quantity: str) -> int | None:
+        """The column of "pressure", "temperature" or "wavelength": by its name, or else by its unit."""
+        kind = "length" if quantity == "wavelength" else quantity
+        in_unit = [i for i, unit in enumerate(self.units) if (common_unit(unit or "") or [None])[0] == kind]
+        for name in HEADINGS[quantity]:
+            if name == "p" and len(in_unit) == 1:  # P may be phosphorus
+                break
+            if name == "p" and [own.lower() for own in self.names].count("p") > 1 and not in_unit:
+                return [own.lower() for own in self.names].index("p")
+            if (found := self.find(name)) is not None:
+                return found
+        return in_unit[0] if len(in_unit) == 1 else None
+
+    def require(self, good: NDArray[np.bool_], values: Array, rule: str) -> None:
+        """Raise InputError, with the `rule` and the line, at the first row that is not `good`."""
+        for row in np.flatnonzero(~good)[:1]:
+            raise InputError(f"{self.path}, line {self.lines[row]}: {rule}, not {values[row]:g}.")
+
     def column(self, index: int) -> Array:
         """A column of finite numbers. Raises InputError, with the line of the first cell that is not one."""
         if index >= len(self.names):
@@ -75,6 +80,33 @@ class TextTable:
             )
         return values.copy()
 
+    def in_cgs(
+        self, index: int, kind: Literal["pressure", "length"], unit: str | None, key: str | None
+    ) -> Array:
+        """A column in cgs. Its unit is the header's, or `unit`, which the user gave as the option `key`."""
+        values, stated, known = self.column(index), self.units[index], EXAMPLES[kind]
+        if not stated and kind == "pressure":
+            stated = pressure_unit_in_comments(self.header)
+        own = unit_size(stated or "", kind)
+        size = unit_size(unit, kind) if unit else own
+        if unit and not size:
+            raise InputError(f"{key}: '{unit}' is not a unit of {kind}. Use {known}.")
+        if not size:
+            found = f"gives '{stated}' as" if stated else "does not give"
+            mend = f"Set {key} to" if key else "Put it in brackets after the column's name:"
+            raise InputError(f"{self.path} {found} the unit of {kind} in column {index + 1}. {mend} {known}.")
+        if own and abs(size / own - 1) > 1e-9:
+            raise InputError(f"{self.path} gives the unit '{stated}', but {key} is '{unit}'. Remove one.")
+        return values * size
+
+    def in_kelvin(self, index: int) -> Array:
+        """A column of temperatures, which are in K unless its heading says Celsius."""
+        if (offset := to_kelvin(self.units[index] or "K")) is None:
+            raise InputError(f"{self.path} gives the temperature in '{self.units[index]}'. Convert it to K.")
+        kelvin = self.column(index) + offset
+        self.require(kelvin > 0, kelvin, "the temperature must be above 0 K")
+        return kelvin
+
     def axis(
         self,
         index: int,
@@ -86,30 +118,19 @@ class TextTable:
     ) -> tuple[Array, slice]:
         """A positive column in cgs, made to rise, and the slice that puts any other column in its order.
 
-        Its unit is the header's, or `unit`, which the user gave as the option `key`. Raises InputError if
-        the column is out of order, or has a value twice and `repeats` is false.
+        Raises InputError if the column is out of order, or has a value twice and `repeats` is false.
         """
-        stated, known = self.units[index] if index < len(self.units) else None, KINDS[kind][1]
-        values, own = self.column(index), to_cgs(stated or "", kind)
-        size = to_cgs(unit, kind) if unit else own
-        if unit and not size:
-            raise InputError(f"{key}: '{unit}' is not a unit of {kind}. Use {known}.")
-        if not size:
-            found = f"gives '{stated}' as" if stated else "does not give"
-            mend = f"Set {key} to" if key else "Put it in brackets after the column's name:"
-            raise InputError(f"{self.path} {found} the unit of {kind} in column {index + 1}. {mend} {known}.")
-        if own and abs(size / own - 1) > 1e-9:
-            raise InputError(f"{self.path} gives the unit '{stated}', but {key} is '{unit}'. Remove one.")
+        values = self.in_cgs(index, kind, unit, key)
         direction = -1 if np.sign(np.diff(values)).sum() < 0 else 1
         out_of_order = np.append(False, np.sign(np.diff(values)) * direction < (0 if repeats else 1))
         for row in np.flatnonzero((values <= 0) | out_of_order)[:1]:
             raise InputError(
-                f"{self.path}, line {self.lines[row]}: {values[row]:g} in column {index + 1} is "
+                f"{self.path}, line {self.lines[row]}: {self.values[row, index]:g} in column {index + 1} is "
                 f"{'not positive' if values[row] <= 0 else 'repeated or out of order'}. The column must be "
                 "positive, and rise or fall throughout. Correct the line, or sort the rows."
             )
         order = slice(None, None, direction)
-        return values[order] * size, order
+        return values[order], order
 
     def text(self, index: int) -> tuple[str, ...]:
         """A column's cells as they are written, for labels."""
@@ -126,19 +147,18 @@ def read_table(path: Path) -> TextTable:
     Titles, comments and leading lines with another number of columns are the header. No row inside the data
     is ever skipped, unless it is blank or commented out.
     """
-    text = read_text(path)
-    lines = (text if text.isascii() else text.translate(_PLAIN_CHARACTERS)).split("\n")
+    lines = plain_lines(path)
     content = {
-        number: _END_COMMENT.sub("", line) if "#" in line or "!" in line or "//" in line else line
+        number: END_COMMENT.sub("", line) if "#" in line or "!" in line or "//" in line else line
         for number, line in enumerate(lines, 1)
-        if line.strip(' \t\f,;|"') and not _COMMENT.match(line)
+        if not is_blank(line) and not COMMENT.match(line)
     }
     separator, width = _layout(path, list(content.values()))
     if len(content) * width > MAX_CELLS:
         raise InputError(f"{path} is past the limit of {MAX_CELLS:,} cells for a table. Use a smaller one.")
-    numbers, rows = _data_rows(path, {n: _split(line, separator) for n, line in content.items()}, width)
+    numbers, rows = _data_rows(path, {n: split(line, separator) for n, line in content.items()}, width)
     above = {n: _uncommented(line) for n, line in enumerate(lines[: numbers[0] - 1], 1)}
-    above = {n: line for n, line in above.items() if line.strip(' \t,;|"')}
+    above = {n: line for n, line in above.items() if not is_blank(line)}
     header = tuple(above.values())
 
     names, units, named_at = describe_columns(header, width)
@@ -151,8 +171,8 @@ def read_table(path: Path) -> TextTable:
         rows = [[row[index] for index in kept] for row in rows]
     if named_at is not None and (any(units) or list(above)[named_at] in content):
         for number in list(above)[named_at + 1 :]:
-            cells = _split(content.get(number, "-"), separator)
-            if 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) >= len(cells):
+            cells = split(content.get(number, "-"), separator)
+            if 2 * sum(bool(NUMBER.fullmatch(cell)) for cell in cells) >= len(cells):
                 raise _damaged(path, number, cells, width)
     return TextTable(
         path=path,
@@ -166,25 +186,14 @@ def read_table(path: Path) -> TextTable:
 
 
 def _uncommented(line: str) -> str:
-    mark = _COMMENT.match(line)
+    mark = COMMENT.match(line)
     return line[mark.end() :] if mark else line
-
-
-def _split(line: str, separator: str) -> list[str]:
-    if '"' in line and len(line) < csv.field_size_limit():
-        line = line.replace("\t", " ").strip() if separator == " " else line
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    elif separator == " ":
-        return line.split()
-    else:
-        cells = line.split(separator)
-    return [cell.strip() for cell in cells]
 
 
 def _is_data(cells: list[str]) -> bool:
     """Whether a line is a row of data, even a damaged one, and not a title such as "HD 189733"."""
     filled = [cell for cell in cells if cell]
-    numbers = [cell for cell in filled if _NUMBER.fullmatch(cell)]
+    numbers = [cell for cell in filled if NUMBER.fullmatch(cell)]
     if not numbers or all(re.match(r"[-+]?\.?\d", cell) for cell in filled):
         return bool(numbers)
     return 2 * len(numbers) >= len(filled) + all(cell.isdigit() for cell in numbers)
@@ -195,16 +204,16 @@ def _layout(path: Path, lines: list[str]) -> tuple[str, int]:
     sample = lines[:: len(lines) // 30 + 1] + lines[-3:]
     layouts = []
     for preference, separator in enumerate(", \t|;"):
-        rows = [_split(line, separator) for line in sample]
-        rows = [row for row in rows if any(map(_NUMBER.fullmatch, row))]
+        rows = [split(line, separator) for line in sample]
+        rows = [row for row in rows if any(map(NUMBER.fullmatch, row))]
         rows = [row for row in rows if _is_data(row)] or [
-            row for row in rows[-1:] if _NUMBER.fullmatch(row[0])
+            row for row in rows[-1:] if NUMBER.fullmatch(row[0])
         ]
         if rows:
             width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
             cells = [cell for row in rows if len(row) == width for cell in row if cell]
             run_together = sum(bool(re.search(r"\d[\s;|]+[-+.]?\d", cell)) for cell in cells)
-            score = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) - 2 * run_together
+            score = sum(bool(NUMBER.fullmatch(cell)) for cell in cells) - 2 * run_together
             score -= sum(bool(re.search(r"^[,;|]|[,;|]$", cell)) for cell in cells)
             layouts.append((score, width > 1, preference, separator, width))
     if not layouts:
@@ -212,11 +221,11 @@ def _layout(path: Path, lines: list[str]) -> tuple[str, int]:
     return max(layouts)[3:]
 
 
-def _data_rows(path: Path, split: dict[int, list[str]], width: int) -> tuple[list[int], list[list[str]]]:
-    numbers, rows = list(split), list(split.values())
+def _data_rows(path: Path, cells_at: dict[int, list[str]], width: int) -> tuple[list[int], list[list[str]]]:
+    numbers, rows = list(cells_at), list(cells_at.values())
 
     def is_row(cells: list[str]) -> bool:
-        return _is_data(cells) or (len(cells) == width and bool(_NUMBER.fullmatch(cells[0])))
+        return _is_data(cells) or (len(cells) == width and bool(NUMBER.fullmatch(cells[0])))
 
     def ends_data(cells: list[str]) -> bool:  # a footer is text, but a last row may be damaged or cut short
         return (
@@ -269,32 +278,6 @@ def _values(path: Path, lines: list[int], rows: list[list[str]]) -> Array:
         try:
             values[:, index] = list(map(float, "\n".join(cells).replace("D", "e").split("\n")))
         except ValueError:
-            comma = _meaning_of_comma(path, lines, rows) if comma is None else comma
-            values[:, index] = [_number(cell, comma) for cell in cells]
+            comma = meaning_of_comma(path, dict(zip(lines, rows, strict=True))) if comma is None else comma
+            values[:, index] = [to_number(cell, comma) for cell in cells]
     return values
-
-
-def _meaning_of_comma(path: Path, lines: list[int], rows: list[list[str]]) -> str:
-    """What stands for a comma inside a number: "." if it is the decimal mark, "" if it groups thousands."""
-    cells = [(line, cell) for line, row in zip(lines, rows, strict=True) for cell in row]
-    commas = [(line, cell) for line, cell in cells if "," in cell and _NUMBER.fullmatch(cell)]
-    decimal = [(line, cell) for line, cell in commas if not _GROUPED.fullmatch(cell)]
-    if not commas or (not decimal and any("." in cell or cell.count(",") > 1 for _, cell in commas)):
-        return ""
-    if decimal and not any("." in cell and _NUMBER.fullmatch(cell) for _, cell in cells):
-        return "."
-    line, cell = (decimal or commas)[0]
-    raise InputError(
-        f"{path}, line {line}: the comma in '{cell}' may be a decimal mark, group thousands or part two "
-        "columns. Write every number with a decimal point and no grouping."
-    )
-
-
-def _number(cell: str, comma: str) -> float:
-    if not _NUMBER.fullmatch(cell):
-        return np.nan
-    cell = cell.replace(",", comma).lower().replace("d", "e")
-    try:
-        return float(re.sub(r"(\.\d+)([-+]\d{3})$", r"\1e\2", cell))  # Fortran drops the E of 1.0E-100
-    except ValueError:
-        return np.nan

@@ -1,4 +1,4 @@
-"""The units that head columns of pressure and of length, without the cost of importing astropy."""
+"""The one vocabulary of units. The common ones are known without the cost of importing astropy."""
 
 import re
 from typing import Any
@@ -6,42 +6,93 @@ from typing import Any
 from .._contracts.errors import InputError
 from ..constants import ATMOSPHERE, BAR, MICRON
 
-_PRESSURES = {
-    "bar": BAR, "kbar": 1e3 * BAR, "mbar": 1e-3 * BAR, "millibar": 1e-3 * BAR, "ubar": 1.0, "microbar": 1.0,
-    "nbar": 1e-3, "pa": 10.0, "pascal": 10.0, "hpa": 1e3, "kpa": 1e4, "gpa": 1e10, "atm": ATMOSPHERE,
-    "torr": ATMOSPHERE / 760, "dyn/cm2": 1.0, "dyncm-2": 1.0, "dyncm2": 1.0, "ba": 1.0, "barye": 1.0,
-    "cgs": 1.0, "n/m2": 10.0,
+# Each word as astropy writes it, and its other spellings. Letter case does not matter.
+_WORDS = {
+    "bar": "bars", "kbar": "", "mbar": "mbars millibar millibars", "ubar": "microbar microbars", "nbar": "",
+    "Pa": "pascal pascals", "hPa": "", "kPa": "", "GPa": "", "atm": "atms", "Torr": "", "Ba": "barye baryes",
+    "dyn": "dyne dynes", "K": "kelvin", "deg_C": "celsius degc °c", "km": "", "m": "", "cm": "", "mm": "",
+    "um": "mu mum micron microns micrometer micrometers micrometre micrometres",
+    "nm": "nanometer nanometers nanometre nanometres", "Angstrom": "angstroms ångström ang aa å a",
+    "erg": "ergs", "s": "sec", "W": "", "J": "", "Hz": "", "sr": "ster", "g": "", "kg": "", "mol": "", "Jy": "",
+    "percent": "pct %", "fraction": "frac dimensionless", "ppt": "", "ppm": "ppmv", "ppb": "ppbv",
+    "R_jup": "rjup rj", "R_sun": "rsun", "R_earth": "rearth", "au": "", "deg": "degrees °",
+    "erg/s/cm2/Angstrom": "flam", "erg/s/cm2/Hz": "fnu",
 }  # fmt: skip
-_LENGTHS = {
-    "m": 100.0, "cm": 1.0, "mm": 0.1, "um": MICRON, "mu": MICRON, "mum": MICRON, "micron": MICRON,
-    "micrometer": MICRON, "micrometre": MICRON, "nm": 1e-7, "nanometer": 1e-7, "nanometre": 1e-7,
-    "angstrom": 1e-8, "ångström": 1e-8, "å": 1e-8, "aa": 1e-8, "a": 1e-8,
+SPELLINGS = {other: word for word, others in _WORDS.items() for other in (word.lower(), *others.split())}
+_CASE_MATTERS = ("Mbar", "MPa", "mPa", "Mm", "Mg")
+_PLAIN = str.maketrans("µμ⁻¹²³·", "uu-123 ")
+
+# Sizes in cgs. A ratio is a pure number.
+_SIZES = {
+    "pressure": {
+        "bar": BAR, "Mbar": 1e6 * BAR, "kbar": 1e3 * BAR, "mbar": 1e-3 * BAR, "ubar": 1.0, "nbar": 1e-3,
+        "Pa": 10.0, "mPa": 1e-2, "hPa": 1e3, "kPa": 1e4, "MPa": 1e7, "GPa": 1e10, "N/m2": 10.0, "Ba": 1.0,
+        "atm": ATMOSPHERE, "Torr": ATMOSPHERE / 760, "dyn/cm2": 1.0, "dyncm-2": 1.0, "dyncm2": 1.0,
+    },
+    "length": {"km": 1e5, "m": 100.0, "cm": 1.0, "mm": 0.1, "um": MICRON, "nm": 1e-7, "Angstrom": 1e-8},
+    "ratio": {
+        "1": 1.0, "fraction": 1.0, "mol/mol": 1.0, "vmr": 1.0, "percent": 1e-2, "ppt": 1e-3, "ppm": 1e-6,
+        "ppb": 1e-9,
+    },
+    "temperature": {"K": 1.0},
 }  # fmt: skip
-_MEGA = {"Mbar": 1e6 * BAR, "MPa": 1e7, "mPa": 1e-2}  # here the letter case matters
-
-_UNIT_SPELLINGS = {
-    "rjup": "R_jup", "rj": "R_jup", "rsun": "R_sun", "rearth": "R_earth", "au": "au",
-    "µm": "um", "μm": "um", "microns": "um", "å": "Angstrom", "µbar": "ubar", "μbar": "ubar",
-    "atm": "1.01325 bar", "degrees": "deg", "°": "deg", "kelvin": "K", "dyne/cm2": "dyn/cm2",
-}  # fmt: skip
-
-KINDS = {
-    "pressure": (_PRESSURES, "bar, mbar, Pa, atm or dyn/cm2"),
-    "length": (_LENGTHS, "um, nm, Angstrom, cm or m"),
-}
+_CGS = {"pressure": "dyn/cm2", "length": "cm", "ratio": "1", "temperature": "K"}
+EXAMPLES = {"pressure": "bar, mbar, Pa, atm or dyn/cm2", "length": "um, nm, Angstrom, cm or m"}
 
 
-def to_cgs(unit: str, kind: str) -> float | None:
-    """The size of a unit of "pressure" or "length" in cgs, or None if it is not one."""
-    scale = re.match(r"\s*(?:(?:10\^|1e)([-+]?\d{1,2})[ *]*)?", unit, re.IGNORECASE)
+def _respelt(text: str, letters: bool = True) -> str:
+    """In astropy's words. Without `letters`, a lone letter stays: G may be the gauss, and not a gram."""
+
+    def respelt(match: re.Match[str]) -> str:
+        word = match[0]
+        if word in _CASE_MATTERS or (not letters and len(word) == 1 and word.isascii()):
+            return word
+        return SPELLINGS.get(word.lower()) or SPELLINGS.get(word.lower().replace("_", ""), word)
+
+    return re.sub(r"°?[^\W\d]+|[%°]", respelt, text.strip().translate(_PLAIN))
+
+
+def common_unit(text: str) -> tuple[str, float] | None:
+    """The kind of a common unit, such as "pressure", and its size in cgs."""
+    scale = re.match(r"\s*(?:(?:10\^|1e)([-+]?\d{1,2})[ *]*)?", text, re.IGNORECASE)
     assert scale is not None
-    word = unit[scale.end() :].strip()
-    key = re.sub(r"[\s^*_.{}]", "", word.lower()).translate(str.maketrans("µμ²⁻", "uu2-"))
-    key = re.sub(r"^dyne?s?", "dyn", key)
-    sizes = KINDS[kind][0]
-    size = sizes.get(key) or (sizes.get(key.removesuffix("s")) if len(key) > 3 else None)
-    size = _MEGA.get(word, size) if kind == "pressure" else size
-    return size and size * 10.0 ** int(scale[1] or 0)
+    word = re.sub(r"[\s^*.{}]", "", _respelt(text[scale.end() :].replace("_", " ")))
+    for kind, sizes in _SIZES.items():
+        if size := sizes.get(word) or sizes.get(_respelt(word)):
+            return kind, size * 10.0 ** int(scale[1] or 0)
+    return None
+
+
+def unit_size(text: str, wanted: str) -> float | None:
+    """How many of `wanted` one `text` is, or None if it is no such unit.
+
+    `wanted` is a unit, or one of "pressure", "length" and "ratio" for the cgs unit of that kind.
+    """
+    text, wanted = (
+        _CGS[wanted] if text.lower() == "cgs" and wanted in EXAMPLES else text,
+        _CGS.get(wanted, wanted),
+    )
+    given, goal = common_unit(text), common_unit(wanted)
+    if given and goal:
+        return _rounded(given[1] / goal[1]) if given[0] == goal[0] else None
+    if _respelt(text) == wanted:
+        return 1.0
+    if not text.strip() or (goal and goal[0] == "ratio"):  # to astropy, kg/kg is a plain ratio too
+        return None
+    try:
+        return _rounded(parse_unit(_respelt(text)).to(parse_unit(wanted)))
+    except (InputError, ValueError):
+        return None
+
+
+def _rounded(size: float) -> float:
+    return float(f"{size:.15g}")  # so that two spellings of one unit compare equal
+
+
+def to_kelvin(unit: str) -> float | None:
+    """What to add to a temperature in this unit, or None if it is neither kelvin nor Celsius."""
+    word = re.sub(r"deg(?:rees)?|[°_\s]", "", unit.lower())
+    return {"K": 0.0, "c": 273.15, "deg_C": 273.15}.get(_respelt(word))
 
 
 def parse_unit(text: str) -> Any:
@@ -50,10 +101,10 @@ def parse_unit(text: str) -> Any:
 
     from astropy import units
 
-    spelling = _UNIT_SPELLINGS.get(text.strip().lower().replace("_", ""), text)
+    spelling = _respelt(text, letters=False)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", units.UnitsWarning)  # several slashes, as in erg/s/cm2
-            return units.Unit(spelling)
+            return units.Unit("1.01325 bar" if spelling == "atm" else spelling)
     except (ValueError, TypeError):
         raise InputError(f"'{text}' is not a known unit. Write it like m/s2, bar or R_jup.") from None

@@ -23,6 +23,7 @@ class Profile:
     layered: bool = False  # whether the points are the centres of layers even in log P
     result: Result | None = None
     path: Path = Path()
+    headings: tuple[str, ...] = ()  # of all the columns of a text table
 
     def at(self, pressure: Array) -> Array:
         """Linear in log P, and constant past the ends."""
@@ -71,7 +72,9 @@ def as_profile(source: Any, pressure_unit: str | None) -> Profile:
     if foreign := registry.hooks().helios_read_profile(path=path):
         pressure, temperature, floor = foreign
         return Profile(pressure, temperature, floor, layered=True, path=path)
-    from .._io.profile_files import read_profile
+    from .._io.profile_files import profile_in
+    from .._io.text_table import read_table
 
-    pressure, temperature = read_profile(path, pressure_unit)
-    return Profile(pressure, temperature, path=path)
+    table = read_table(path)
+    pressure, temperature = profile_in(table, pressure_unit)
+    return Profile(pressure, temperature, path=path, headings=table.names)

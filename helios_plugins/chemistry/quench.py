@@ -8,7 +8,7 @@ import numpy as np
 
 from helios_core import InputError, PluginError, component
 from helios_core.constants import BAR, BOLTZMANN
-from helios_core.files import read_table
+from helios_core.files import read_table, unit_size
 from helios_core.plugin import Array, Atmosphere, Composition, Notice, Setup, option, outside_range, suggest
 
 from .._shared.species import atoms, mixture
@@ -96,10 +96,10 @@ def _read_kzz(path: Path) -> tuple[Array, Array]:
     table = read_table(path)
     pressure = columns.read_pressure(table)
     index = table.find("kzz", "eddy", "keddy")
-    if index is None or not (unit := table.units[index]):
+    if index is None or not (size := unit_size(table.units[index] or "", "cm2/s")):
         raise InputError(f"{path} needs a column named Kzz, with its unit. Head it like Kzz(cm2/s).")
     order = columns.rising_order(table, pressure)
-    kzz = columns.positive_column(table, index) * columns.unit_factor(unit, "cm2/s", str(path))
+    kzz = columns.positive_column(table, index) * size
     return pressure[order], kzz[order]
 
 

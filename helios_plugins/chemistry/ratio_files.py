@@ -8,15 +8,13 @@ import numpy as np
 
 from helios_core import InputError
 from helios_core.constants import ATOMIC_MASS, BAR
-from helios_core.files import TextTable, read_table, read_text
+from helios_core.files import TextTable, read_table, read_text, unit_size
 from helios_core.plugin import Array, Notice
 
 from .._shared.species import formulas, is_formula, molecular_mass
 from . import columns
 from .tabulated import Ratios
 
-_SHARES = {"": 1.0, "1": 1.0, "vmr": 1.0, "mol/mol": 1.0, "%": 1e-2, "percent": 1e-2, "pct": 1e-2}
-_SHARES |= {"ppm": 1e-6, "ppmv": 1e-6, "ppb": 1e-9, "ppbv": 1e-9}
 _LABEL = re.compile(r"^(?:vmr|x)[_ ]|[_ ]vmr$", re.IGNORECASE)
 _MEAN_MASS = ("mu", "mmw", "m")
 _NOT_GASES = {
@@ -36,11 +34,11 @@ _NOT_GASES = {
 
 def gas_columns(table: TextTable) -> dict[int, tuple[str, float]]:
     """For each column of a gas: its name as written, and the factor that makes it a mixing ratio."""
-    taken = (columns.pressure_column(table), columns.temperature_column(table))
+    taken = (table.find_quantity("pressure"), table.find_quantity("temperature"))
     gases = {}
     for index, (heading, unit) in enumerate(zip(table.names, table.units, strict=True)):
-        name, factor = _LABEL.sub("", heading), _SHARES.get((unit or "").lower())
-        if index not in taken and factor and is_formula(name):
+        name, factor = _LABEL.sub("", heading), unit_size(unit or "1", "ratio")
+        if index not in taken and factor and unit != "ppt" and is_formula(name):  # thousand, or trillion?
             gases[index] = name, factor
     return gases
 
@@ -78,7 +76,7 @@ def read_ratios(paths: Sequence[Path], pressure_unit: str | None) -> tuple[Ratio
 
 
 def _read(table: TextTable, pressure_unit: str | None, notices: list[Notice]) -> Ratios:
-    pressure = columns.read_pressure(table, pressure_unit, ", or set chemistry.pressure_unit")
+    pressure = columns.read_pressure(table, pressure_unit, "chemistry.pressure_unit")
     if not (gases := gas_columns(table)):
         raise InputError(
             f"{table.path} has no column of volume mixing ratios. Head them with formulas: P(bar) H2 H2O"
@@ -91,14 +89,14 @@ def _read(table: TextTable, pressure_unit: str | None, notices: list[Notice]) ->
             "cannot be negative: give the values themselves, not their logarithms."
         )
     values = np.maximum(values, 0)
-    if (density := columns.find_column(table, "n_g")) is not None and values.sum(axis=1).min() > 2:
+    if (density := table.find("n_g")) is not None and values.sum(axis=1).min() > 2:
         values /= columns.positive_column(table, density)[:, None]
         notices.append(
             Notice(f"{table.path} holds number densities: they are divided by n_g.", warning=False)
         )
     notices += _unused_columns(table, gases) + _other_mean_mass(table, names, values)
 
-    heat = columns.temperature_column(table)
+    heat = table.find_quantity("temperature")
     if heat is None or 2 * len(np.unique(pressure)) > len(pressure) + 1:
         order = columns.rising_order(table, pressure)
         return Ratios(names, values[None, order], pressure[order])
@@ -106,9 +104,7 @@ def _read(table: TextTable, pressure_unit: str | None, notices: list[Notice]) ->
 
 
 def _grid(table: TextTable, heat: int, names: tuple[str, ...], values: Array, pressure: Array) -> Ratios:
-    if (table.units[heat] or "K").lower() not in ("k", "kelvin"):
-        raise InputError(f"{table.path}: its temperatures are in {table.units[heat]}. Give them in K.")
-    kelvin, row = np.unique(columns.positive_column(table, heat), return_inverse=True)
+    kelvin, row = np.unique(table.in_kelvin(heat), return_inverse=True)
     levels, column = np.unique(pressure, return_inverse=True)
     cells = row * len(levels) + column
     if not len(cells) == len(np.unique(cells)) == len(kelvin) * len(levels):
@@ -120,7 +116,7 @@ def _grid(table: TextTable, heat: int, names: tuple[str, ...], values: Array, pr
 
 
 def _unused_columns(table: TextTable, gases: dict[int, tuple[str, float]]) -> list[Notice]:
-    used = {*gases, columns.pressure_column(table), columns.temperature_column(table)}
+    used = {*gases, table.find_quantity("pressure"), table.find_quantity("temperature")}
     unused = [i for i, name in enumerate(table.names) if i not in used and name.lower() not in _NOT_GASES]
     if not unused:
         return []
@@ -134,7 +130,7 @@ def _unused_columns(table: TextTable, gases: dict[int, tuple[str, float]]) -> li
 
 
 def _other_mean_mass(table: TextTable, names: tuple[str, ...], values: Array) -> list[Notice]:
-    index, total = columns.find_column(table, *_MEAN_MASS), values.sum(axis=1)
+    index, total = table.find(*_MEAN_MASS), values.sum(axis=1)
     if index is None or total.min() < 0.99:
         return []
     stated, ours = (
@@ -153,15 +149,18 @@ def _other_mean_mass(table: TextTable, names: tuple[str, ...], values: Array) ->
 def describe(path: Path) -> dict[str, str] | None:
     """What `helios inspect` says of a file of mixing ratios; None for any other file."""
     try:
-        if not re.search(r"(?i)\b(p|pbar|pres\w*)(\b|_)", read_text(path, head=1 << 16)):
+        if not re.search(r"(?i)\b(p|pbar|pres\w*|pl[ae][yv])(\b|_)", read_text(path, head=1 << 16)):
             return None
         table = read_table(path)
     except InputError:
         return None
-    index = columns.pressure_column(table)
+    index = table.find_quantity("pressure")
     if index is None or not gas_columns(table):
         return None
-    unit = columns.stated_pressure_unit(table, index)
+    try:
+        unit = table.in_cgs(index, "pressure", None, None) is not None
+    except InputError:
+        unit = False
     ratios, _ = read_ratios([path], None if unit else "bar")
     headings = {name.lower() for name in table.names}
     code = "FastChem " if "n_g" in headings else "VULCAN " if "hight" in headings else ""
@@ -173,7 +172,7 @@ def describe(path: Path) -> dict[str, str] | None:
         "pressure": f"{len(bar)} levels, {bar[0]:.3g} to {bar[-1]:.3g} "
         + ("bar" if unit else "(no unit stated: set chemistry.pressure_unit)"),
     }
-    if (heat := columns.temperature_column(table)) is not None:
+    if (heat := table.find_quantity("temperature")) is not None:
         kelvin = table.column(heat)
         facts["temperature"] = f"{kelvin.min():g} to {kelvin.max():g} {table.units[heat] or 'K'}"
     return facts | {

@@ -22,7 +22,7 @@ def describe_unnamed_profile(table: TextTable) -> dict[str, str] | None:
 
 
 def describe_profile(table: TextTable) -> dict[str, str] | None:
-    p_column, t_column = table.find("pressure", "press", "pres", "p"), table.find("temperature", "temp", "t")
+    p_column, t_column = table.find_quantity("pressure"), table.find_quantity("temperature")
     if p_column is None or t_column is None:
         return None
     pressure, temperature = table.column(p_column), table.column(t_column)

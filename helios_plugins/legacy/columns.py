@@ -8,15 +8,13 @@ from typing import Literal
 import numpy as np
 
 from helios_core import InputError
-from helios_core.constants import BAR, MICRON
-from helios_core.files import TextTable, atomic_write, cache_folder, read_table
+from helios_core.files import TextTable, atomic_write, cache_folder, read_table, unit_size
 from helios_core.plugin import Array, suggest
 
 from .parameters import Parameters
 
 PRESSURE_UNITS = {"cgs": "dyn/cm2", "pa": "Pa", "bar": "bar"}
 LENGTH_UNITS = {"micron": "um", "cm": "cm", "m": "m"}
-_IN_CGS = {"dyn/cm2": 1.0, "Pa": 10.0, "bar": BAR, "um": MICRON, "cm": 1.0, "m": 100.0}
 
 
 def file_format(given: Parameters, key: str, units: dict[str, str]) -> tuple[str, str]:
@@ -68,7 +66,7 @@ def two_columns(
         given.warn(f"{path.name} does not span the column. As in HELIOS, its end values are held beyond it.")
     wider = np.union1d(nodes, beyond)
     title = f"{'pressure' if kind == 'pressure' else 'wavelength'} ({unit})  {heading}"
-    copy = _cached(path.stem, title, wider / _IN_CGS[unit], np.interp(wider, nodes, values))
+    copy = _cached(path.stem, title, wider / (unit_size(unit, kind) or 1), np.interp(wider, nodes, values))
     given.note(f"the column {column} of {path} is read from a copy, {copy}.")
     return copy
 

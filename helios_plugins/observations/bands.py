@@ -122,7 +122,7 @@ def band_from_table(table: TextTable, notices: list[Notice]) -> Band:
     if column is None and len(table.names) != 2:
         raise InputError(f"{path} has {len(table.names)} columns. Head one 'response', or keep only two.")
     column = 1 if column is None else column
-    axis = table.find("wavelength", "wave", "lambda") or int(column == 0)
+    axis = table.find_quantity("wavelength") or int(column == 0)
     wavelength, response = table.column(axis), table.column(column)
     wavelength *= microns_in(path, table.units[axis], None, wavelength, notices)
     if wavelength.size < 2 or wavelength.min() <= 0 or np.ptp(wavelength) == 0 or response.max() <= 0:

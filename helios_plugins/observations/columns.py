@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from helios_core import InputError
+from helios_core.files import HEADINGS
 from helios_core.plugin import Array, Notice, suggest
 
-from .sheet import Sheet
+from .observed_table import ObservedTable
 
 Roles = dict[str, int]
 
-_WAVE = r"(?:wavelengths?|wavelng|wavelen|wavel|wave|wvl|wl|lambda|lam|λ)"
+_WAVE = f"(?:{'|'.join(HEADINGS['wavelength'])})"
 _DEPTH = (
     r"(?:(?:secondary|eclipse|ecl|occultation|observed)*(?:depth|fpfs(?:tar)?)"
     r"|eclipse|fpvalue|fp|fluxratio|contrast|especlipdep)"
@@ -56,49 +57,49 @@ _LAYOUTS = {
 }
 
 
-def name_and_unit(sheet: Sheet, column: int) -> tuple[str, str | None]:
-    name, unit = sheet.names[column], sheet.units[column]
+def name_and_unit(table: ObservedTable, column: int) -> tuple[str, str | None]:
+    name, unit = table.names[column], table.units[column]
     if match := _UNIT_IN_NAME.search(name):
         name, unit = name[: match.start()], unit or match[1]
     name = re.sub(r"^\+|\+$", "plus", re.sub(r"^-|-$", "minus", name.replace("±", "").replace("+/-", "")))
     return re.sub(r"[\W_]", "", name.casefold()), unit
 
 
-def is_bear(sheet: Sheet) -> bool:
-    return sheet.keyword("type") in ("photometry", "band-spectroscopy")
+def is_bear(table: ObservedTable) -> bool:
+    return table.keyword("type") in ("photometry", "band-spectroscopy")
 
 
-def find_roles(sheet: Sheet, given: str | None, notices: list[Notice]) -> Roles:
+def find_roles(table: ObservedTable, given: str | None, notices: list[Notice]) -> Roles:
     """The column of each role. `given` is the user's --columns."""
     if given:
-        return _given(sheet, given)
-    if is_bear(sheet) and len(sheet.names) >= 4:
+        return _given(table, given)
+    if is_bear(table) and len(table.names) >= 4:
         return _in_order(["lower", "upper", "depth", "error"])
-    roles = by_heading(sheet)
+    roles = by_heading(table)
     if any(
-        re.match("pltrandep|plntransdep|transitdepth|rprs", name_and_unit(sheet, n)[0]) for n in _all(sheet)
+        re.match("pltrandep|plntransdep|transitdepth|rprs", name_and_unit(table, n)[0]) for n in _all(table)
     ) and ("depth" not in roles):
-        raise InputError(f"{sheet.path} holds transit depths. `helios compare` takes eclipse depths.")
-    if not roles and not any(sheet.units):
-        roles = _by_numbers(sheet)
+        raise InputError(f"{table.path} holds transit depths. `helios compare` takes eclipse depths.")
+    if not roles and not any(table.units):
+        roles = _by_numbers(table)
         notices.append(
-            Notice(f"{sheet.path.name}: read as --columns {_listed(sheet, roles)}.", warning=False)
+            Notice(f"{table.path.name}: read as --columns {_listed(table, roles)}.", warning=False)
         )
         return roles
     if missing := _missing(roles):
-        found = ", ".join(f"'{name}'" for name in sheet.names[:12])
-        raise InputError(f"{sheet.path}: none of its headings ({found}) names the {missing}. {_MEND}")
-    if "width" in roles and _full_or_half(sheet, roles, "width") == "half-width":
+        found = ", ".join(f"'{name}'" for name in table.names[:12])
+        raise InputError(f"{table.path}: none of its headings ({found}) names the {missing}. {_MEND}")
+    if "width" in roles and _full_or_half(table, roles, "width") == "half-width":
         text = "its widths are read as full widths, but the bins would meet if they were half widths"
-        notices.append(Notice(f"{sheet.path.name}: {text}. If they are, say so with --columns."))
+        notices.append(Notice(f"{table.path.name}: {text}. If they are, say so with --columns."))
     if "span" in roles:
-        if not (role := _full_or_half(sheet, roles, "span")):
+        if not (role := _full_or_half(table, roles, "span")):
             raise InputError(
-                f"{sheet.path}: '{sheet.names[roles['span']]}' may be a full or a half width. Say which, with "
-                f"--columns {_listed(sheet, roles).replace('span', 'width')} or half-width in place of width."
+                f"{table.path}: '{table.names[roles['span']]}' may be a full or a half width. Say which, with "
+                f"--columns {_listed(table, roles).replace('span', 'width')} or half-width in place of width."
             )
         notices.append(
-            Notice(f"{sheet.path.name}: '{sheet.names[roles['span']]}' is read as the {role}.", False)
+            Notice(f"{table.path.name}: '{table.names[roles['span']]}' is read as the {role}.", False)
         )
         roles[role] = roles.pop("span")
     return roles
@@ -107,15 +108,15 @@ def find_roles(sheet: Sheet, given: str | None, notices: list[Notice]) -> Roles:
 _MEND = f"Name the columns in order, as in --columns wavelength,depth,error,width. Known: {', '.join(ROLES)}, skip."
 
 
-def _all(sheet: Sheet) -> range:
-    return range(len(sheet.names))
+def _all(table: ObservedTable) -> range:
+    return range(len(table.names))
 
 
 def _in_order(roles: Sequence[str]) -> Roles:
     return {role: column for column, role in enumerate(roles) if role != "skip"}
 
 
-def _listed(sheet: Sheet, roles: Roles) -> str:
+def _listed(table: ObservedTable, roles: Roles) -> str:
     by_column = {column: role for role, column in roles.items()}
     return ",".join(by_column.get(column, "skip") for column in range(max(by_column) + 1))
 
@@ -131,7 +132,7 @@ def _missing(roles: Roles) -> str | None:
     return None if "error" in has or has >= {"error-up", "error-down"} else "error"
 
 
-def _given(sheet: Sheet, given: str) -> Roles:
+def _given(table: ObservedTable, given: str) -> Roles:
     known = {role.replace("-", ""): role for role in (*ROLES, "skip")} | {"": "skip", "fullwidth": "width"}
     listed = []
     for word in given.split(","):
@@ -142,22 +143,22 @@ def _given(sheet: Sheet, given: str) -> Roles:
         if role in listed and role != "skip":
             raise InputError(f"--columns names {role} twice. Write skip for one of them.")
         listed.append(role)
-    if len(listed) > len(sheet.names):
-        raise InputError(f"--columns names {len(listed)} columns, but {sheet.path} has {len(sheet.names)}.")
+    if len(listed) > len(table.names):
+        raise InputError(f"--columns names {len(listed)} columns, but {table.path} has {len(table.names)}.")
     if missing := _missing(roles := _in_order(listed)):
         raise InputError(f"--columns does not name the {missing}. {_MEND}")
     return roles
 
 
-def by_heading(sheet: Sheet) -> Roles:
+def by_heading(table: ObservedTable) -> Roles:
     roles: Roles = {}
-    for column in _all(sheet):
-        name, unit = name_and_unit(sheet, column)
+    for column in _all(table):
+        name, unit = name_and_unit(table, column)
         role = next((role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, name)), None)
         if role == "band" and unit:
             role = "wavelength"
         if role in roles:
-            raise InputError(f"{sheet.path} has two columns for the {role}. {_MEND}")
+            raise InputError(f"{table.path} has two columns for the {role}. {_MEND}")
         if role:
             roles[role] = column
     if roles.keys() & {"width", "half-width", "lower"}:
@@ -165,31 +166,31 @@ def by_heading(sheet: Sheet) -> Roles:
     return roles
 
 
-def _by_numbers(sheet: Sheet) -> Roles:
+def _by_numbers(table: ObservedTable) -> Roles:
     fitting = []
-    for layout in _LAYOUTS.get(len(sheet.names), ()):
+    for layout in _LAYOUTS.get(len(table.names), ()):
         roles = _in_order(layout.split())
         if "span" in roles:
-            if not (role := _full_or_half(sheet, roles, "span")):
+            if not (role := _full_or_half(table, roles, "span")):
                 continue
             roles[role] = roles.pop("span")
         if "lower" in roles:
-            lower, upper = sheet.values[:, :2].T
+            lower, upper = table.values[:, :2].T
             if not np.all((lower < upper) & (upper < 2 * lower)):
                 continue
-        depth, error = (sheet.values[:, roles.get(r, roles.get("error-up", 0))] for r in ("depth", "error"))
+        depth, error = (table.values[:, roles.get(r, roles.get("error-up", 0))] for r in ("depth", "error"))
         if np.mean(np.abs(error) < 3 * np.abs(depth)) > 0.5:
             fitting.append(roles)
     if len(fitting) != 1:
-        raise InputError(f"{sheet.path} has no headings, and its numbers do not show what they are. {_MEND}")
+        raise InputError(f"{table.path} has no headings, and its numbers do not show what they are. {_MEND}")
     return fitting[0]
 
 
-def _full_or_half(sheet: Sheet, roles: Roles, role: str) -> str | None:
+def _full_or_half(table: ObservedTable, roles: Roles, role: str) -> str | None:
     """The reading of a column of widths under which most bins meet their neighbours, if there is one."""
     if "wavelength" not in roles:
         return None
-    centre, width = (sheet.values[:, roles[name]] for name in ("wavelength", role))
+    centre, width = (table.values[:, roles[name]] for name in ("wavelength", role))
     ratio = _widths_over_gaps(centre, width)
     for reading, wanted in (("width", 1.0), ("half-width", 0.5)):
         if ratio.size >= 2 and np.mean(np.abs(ratio / wanted - 1) < 0.1) > 0.6:

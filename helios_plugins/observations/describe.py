@@ -11,8 +11,8 @@ from helios_core.plugin import Notice
 
 from .bands import band_from_table
 from .columns import by_heading, is_bear
+from .observed_table import read_observed_table
 from .reading import Reading, read_points
-from .sheet import read_sheet
 
 _LARGEST = 20 << 20  # bytes; a larger file is something else, and slow to read
 
@@ -31,8 +31,8 @@ def describe(path: Path, unnamed: bool) -> dict[str, str] | None:
             return facts
         if not re.search(r"depth|eclip|fp.?fs|photometry", head):
             return None
-        sheet = read_sheet(path)
-        return _observation(path) if is_bear(sheet) or "depth" in by_heading(sheet) else None
+        table = read_observed_table(path)
+        return _observation(path) if is_bear(table) or "depth" in by_heading(table) else None
     except InputError:
         return None
 
@@ -49,10 +49,10 @@ def _filter(path: Path) -> dict[str, str] | None:
 
 
 def _unnamed(path: Path) -> dict[str, str] | None:
-    sheet = read_sheet(path)
-    if any(sheet.names) or len(sheet.names) not in (3, 4) or len(sheet.places) > 2000:
+    table = read_observed_table(path)
+    if any(table.names) or len(table.names) not in (3, 4) or len(table.places) > 2000:
         return None
-    microns, depth, error = sheet.values[:, :3].T
+    microns, depth, error = table.values[:, :3].T
     if not (
         np.all((microns > 0.3) & (microns < 30) & (error > 0))
         and 0 < np.median(error / (depth + 1e-300)) < 0.5

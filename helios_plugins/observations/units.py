@@ -1,33 +1,22 @@
 """The units of wavelengths and depths. One that is not stated is taken only if no other is plausible."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 
 from helios_core import InputError
-from helios_core.constants import MICRON
+from helios_core.files import unit_size
 from helios_core.plugin import Array, Notice
 
-from ..stars.units import wavelength_size
-
-DEPTH_UNITS = {"fraction": 1.0, "percent": 1e-2, "ppt": 1e-3, "ppm": 1e-6}
-_SPELLINGS = {
-    "%": "percent",
-    "pct": "percent",
-    "frac": "fraction",
-    "1": "fraction",
-    "dimensionless": "fraction",
-}
-_MICRONS = {"um": 1.0, "nm": 1e-3, "Angstrom": 1e-4, "cm": 1e4, "m": 1e6}
+DEPTH_UNITS = {name: unit_size(name, "ratio") or 0 for name in ("fraction", "percent", "ppt", "ppm")}
+_MICRONS = {name: unit_size(name, "um") or 0 for name in ("um", "nm", "Angstrom", "cm", "m")}
 _OBSERVABLE = (0.2, 100.0)  # µm
 _DEEPEST, _FINEST = 0.03, 1e-6  # the greatest believable depth, and the least believable error
 
 
 def depth_unit_named(text: str) -> str | None:
-    word = re.sub(r"[\s_]", "", text.lower())
-    word = _SPELLINGS.get(word, word)
-    return word if word in DEPTH_UNITS else None
+    size = unit_size(text, "ratio")
+    return next((name for name, own in DEPTH_UNITS.items() if own == size), None)
 
 
 def depth_unit(
@@ -75,9 +64,9 @@ def microns_in(
     sizes = []
     for unit, owner in ((stated, path), (given, "--wavelength-unit")):
         if unit:
-            if not (size := wavelength_size(unit)):
+            if not (size := unit_size(unit, "um")):
                 raise InputError(f"{owner}: '{unit}' is not a unit of wavelength. Use um, nm or Angstrom.")
-            sizes.append(size / MICRON)
+            sizes.append(size)
     if sizes:
         if not np.isclose(sizes[0], sizes[-1], atol=0):
             raise InputError(f"{path} gives its wavelengths in {stated}, but --wavelength-unit is {given}.")

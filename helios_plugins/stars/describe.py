@@ -60,7 +60,7 @@ def describe(path: Path) -> dict[str, str] | None:
         table = read_table(path)
     except InputError:
         return None
-    return _columns(table) if table.find("pressure", "press", "pres", "p") is None else None
+    return _columns(table) if table.find_quantity("pressure") is None else None
 
 
 def _library(models: list[Model]) -> dict[str, str]:

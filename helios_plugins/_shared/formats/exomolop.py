@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from helios_core import InputError
-from helios_core.constants import ATMOSPHERE, BAR
+from helios_core.files import unit_size
 from helios_core.plugin import Array
 from helios_core.tables import GasTable
 
@@ -22,7 +22,6 @@ from .common import (
     words,
 )
 
-_PRESSURE = {"bar": BAR, "mbar": BAR / 1e3, "atm": ATMOSPHERE, "pa": 10.0, "pascal": 10.0, "dyn/cm2": 1.0}
 _WAVENUMBER = {"cm-1": 1.0, "1/cm": 1.0, "wavenumbers": 1.0, "m-1": 0.01, "1/m": 0.01}
 _OPACITY = {"cm2/molecule": 1.0, "cm2": 1.0, "m2/molecule": 1e4, "m2": 1e4, "cm2/g": 1.0, "m2/kg": 10.0}
 
@@ -42,7 +41,12 @@ def _read(path: Path) -> list[GasTable]:
         axis = "bin_edges" if "bin_edges" in file or name == "kcoeff" else "bin_centers"
         edges = numbers(file, axis) * _WAVENUMBER[_unit(file, axis, _WAVENUMBER, "cm-1")]
         kelvin = numbers(file, "t")
-        pressures = numbers(file, "p") * _PRESSURE[_unit(file, "p", _PRESSURE)]
+        stated = words(dataset(file, "p").attrs.get("units", ""))
+        if not (size := unit_size(stated, "pressure")):
+            raise InputError(
+                f"the 'units' attribute of 'p' is {stated or 'missing'}, not a pressure like bar."
+            )
+        pressures = numbers(file, "p") * size
         if name == "kcoeff":
             weights = numbers(file, "weights")
             shape: tuple[int, ...] = (pressures.size, kelvin.size, edges.size - 1, weights.size)

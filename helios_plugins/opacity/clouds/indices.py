@@ -8,7 +8,6 @@ from helios_core import InputError
 from helios_core.files import TextTable
 from helios_core.plugin import Array
 
-WAVELENGTH_NAMES = ("wavelength", "wavelengths", "wl", "lambda", "wave", "λ")
 _FEW_ROWS = 120  # a table this short is used whole
 
 
@@ -23,7 +22,7 @@ class Indices:
     def from_table(cls, table: TextTable, wavelength_unit: str | None) -> "Indices":
         """Columns named n and k; or else wavelength, n and k in that order."""
         n_column, k_column = table.find("n", "real"), table.find("k", "imaginary", "imag")
-        w_column = table.find(*WAVELENGTH_NAMES)
+        w_column = table.find_quantity("wavelength")
         if n_column is None or k_column is None:
             n_column, k_column = (1, 2) if len(table.names) == 3 and not w_column else (None, None)
         if n_column is None or k_column is None or len(table.names) < 3 or len(table.lines) < 2:

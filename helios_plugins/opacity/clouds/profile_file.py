@@ -2,8 +2,6 @@
 
 import re
 
-import numpy as np
-
 from helios_core import InputError
 from helios_core.files import TextTable
 from helios_core.plugin import suggest
@@ -17,7 +15,7 @@ def read_profile(
     table: TextTable, column: str | None, quantity: str | None, pressure_unit: str | None
 ) -> tuple[Tabulated, str]:
     """The profile, and the quantity that it holds: as given, or as its heading says."""
-    p_column = table.find("pressure", "press", "pres", "p") or 0
+    p_column = table.find_quantity("pressure") or 0
     others = [name for index, name in enumerate(table.names) if index != p_column]
     if len(table.lines) < 2 or not others:
         raise InputError(f"{table.path} needs two or more rows, each with a pressure and an amount.")
@@ -42,8 +40,5 @@ def read_profile(
         raise InputError(f"{table.path} gives the amounts in '{unit}'. Give them as plain ratios.")
     pressure, order = table.axis(p_column, "pressure", pressure_unit, "opacity.mie.pressure_unit")
     amount = table.column(index)
-    for row in np.flatnonzero((amount < 0) | (amount > 1))[:1]:
-        raise InputError(
-            f"{table.path}, line {table.lines[row]}: the amount must be from 0 to 1, not {amount[row]:g}."
-        )
+    table.require((amount >= 0) & (amount <= 1), amount, "the amount must be from 0 to 1")
     return Tabulated(pressure, amount[order]), quantity

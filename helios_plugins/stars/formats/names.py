@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 
+from helios_core.files import HEADINGS
+
 from ..stored import Parameters
 
-_WAVELENGTH = re.compile(r"wave(?!_?n)|wl|wvl|lam|λ|w$", re.IGNORECASE)
+_WAVELENGTH = re.compile(rf"(?!wave_?n)(?:{'|'.join(HEADINGS['wavelength'])}|w$)", re.IGNORECASE)
 _FLUX = re.compile(
     r"(?:\w+[ _])?(?:flux|irradiance|luminosity)|f_?(?:lam|nu|λ|ν|star)|f$|spec(?:trum)?$", re.IGNORECASE
 )

@@ -102,8 +102,8 @@ def test_main_gases_that_swap_still_fill_the_air(file):
     ("text", "options", "message"),
     [
         (PLAIN.replace("P(bar)", "P"), {}, "chemistry.pressure_unit"),
-        (PLAIN, {"pressure_unit": "Pa"}, "but .* says bar"),
-        (PLAIN.replace("(bar)", "(km)"), {}, "'km' is not a unit"),
+        (PLAIN, {"pressure_unit": "Pa"}, "'bar', but .* is 'Pa'"),
+        (PLAIN.replace("(bar)", "(km)"), {}, "'km' as the unit of pressure"),
         (PLAIN.replace("P(bar)", "z(km)"), {}, "no column named P"),
         (PLAIN.replace("1e-6", "-6"), {}, "line 2: H2O is -6"),
         (PLAIN.replace("1e-6", "nan"), {}, "line 2"),

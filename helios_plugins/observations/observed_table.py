@@ -18,7 +18,7 @@ _NO_VALUE = re.compile(r"|-+|\.\.\.|…|nan|null|none|#?n/?a|[<>≤≥].*", re.I
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class Sheet:
+class ObservedTable:
     path: Path
     names: Sequence[str]
     units: Sequence[str | None]
@@ -54,31 +54,31 @@ class Sheet:
         return None
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_observed_table(path: Path) -> ObservedTable:
     head = read_text(path, head=1 << 16)
     if re.search(r"<VOTABLE\b", head):
-        sheet = _through_astropy(path, "votable")
+        table = _through_astropy(path, "votable")
     elif re.search(r"^\|\s*(?:double|real|float|char|long|int)\s*\|", head, re.MULTILINE):
-        sheet = _through_astropy(path, "ascii.ipac")
+        table = _through_astropy(path, "ascii.ipac")
     elif re.search(r'^"?(?:rowid|loc_rowid|plntname)"?,.*centralwavelng', head, re.MULTILINE | re.IGNORECASE):
-        sheet = _through_astropy(path, "ascii.csv")  # mostly words, which read_table would take for titles
+        table = _through_astropy(path, "ascii.csv")  # mostly words, which read_table would take for titles
     else:
-        table = read_table(path)
-        sheet = Sheet(
+        plain = read_table(path)
+        table = ObservedTable(
             path=path,
-            names=table.names,
-            units=table.units,
-            values=table.values,
-            cells=[table.text(column) for column in range(len(table.names))],
-            places=[f"line {line}" for line in table.lines],
-            header=table.header,
+            names=plain.names,
+            units=plain.units,
+            values=plain.values,
+            cells=[plain.text(column) for column in range(len(plain.names))],
+            places=[f"line {line}" for line in plain.lines],
+            header=plain.header,
         )
-    if not 0 < len(sheet.places) <= MAX_ROWS:
-        raise InputError(f"{path} has {len(sheet.places):,} rows. Observations may have 1 to {MAX_ROWS:,}.")
-    return sheet
+    if not 0 < len(table.places) <= MAX_ROWS:
+        raise InputError(f"{path} has {len(table.places):,} rows. Observations may have 1 to {MAX_ROWS:,}.")
+    return table
 
 
-def _through_astropy(path: Path, form: str) -> Sheet:
+def _through_astropy(path: Path, form: str) -> ObservedTable:
     from astropy.table import Table
 
     text = read_text(path)
@@ -92,7 +92,7 @@ def _through_astropy(path: Path, form: str) -> Sheet:
     cells = [
         ["" if cell is None else str(cell).strip() for cell in column.tolist()] for column in table.itercols()
     ]
-    return Sheet(
+    return ObservedTable(
         path=path,
         names=table.colnames,
         units=[str(column.unit or "") or None for column in table.itercols()],
