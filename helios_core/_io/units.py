@@ -102,9 +102,11 @@ def parse_unit(text: str) -> Any:
     from astropy import units
 
     spelling = _respelt(text, letters=False)
+    if spelling in ("atm", "Mbar", "kbar", "ubar", "nbar"):  # astropy has none of these
+        spelling = f"{_SIZES['pressure'][spelling] / BAR} bar"
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", units.UnitsWarning)  # several slashes, as in erg/s/cm2
-            return units.Unit("1.01325 bar" if spelling == "atm" else spelling)
+            return units.Unit(spelling)
     except (ValueError, TypeError):
         raise InputError(f"'{text}' is not a known unit. Write it like m/s2, bar or R_jup.") from None
