@@ -21,7 +21,7 @@ from ._contracts.kept_jacobian import KeptJacobian as KeptJacobian, balancing_st
 from ._contracts.opacity import ProportionalScattering as ProportionalScattering, Term as Term
 from ._contracts.registry import hooks as hooks
 from ._contracts.setup import Setup as Setup
-from ._contracts.spectral import Array as Array, SpectralGrid as SpectralGrid
+from ._contracts.spectral import Array as Array, SpectralGrid as SpectralGrid, gauss_points as gauss_points
 from ._contracts.table import Table as Table
 from ._contracts.transfer import (
     Boundaries as Boundaries,

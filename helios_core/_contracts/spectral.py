@@ -102,4 +102,4 @@ class SpectralGrid:
 def gauss_points(count: int) -> tuple[Array, Array]:
     """Gauss-Legendre nodes and weights from 0 to 1."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2
+    return frozen_array((nodes + 1) / 2), frozen_array(weights / 2)

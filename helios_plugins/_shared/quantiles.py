@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from helios_core.plugin import Array
+from helios_core.plugin import Array, gauss_points
 
 _ZERO = 1e-300  # stands for k = 0 in the logarithm
 _TILT = 1e-8  # of ln k from one node to the next, so that a flat stretch of k(g) has a finite density
@@ -21,9 +21,9 @@ def g_nodes(weights: Array) -> Array:
             part = weights[done : done + count]
             if not np.allclose(part, part[::-1], rtol=1e-3):
                 continue
-            points, gauss = np.polynomial.legendre.leggauss(count)
-            if np.allclose(part / part.sum(), gauss / 2, rtol=1e-3):
-                nodes[done : done + count] = starts[done] + part.sum() * (points + 1) / 2
+            points, gauss = gauss_points(count)
+            if np.allclose(part / part.sum(), gauss, rtol=1e-3):
+                nodes[done : done + count] = starts[done] + part.sum() * points
                 break
         done += count
     return nodes

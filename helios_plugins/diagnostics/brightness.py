@@ -3,12 +3,12 @@
 import numpy as np
 
 from helios_core.constants import SECOND_RADIATION, STEFAN_BOLTZMANN
-from helios_core.plugin import Array
+from helios_core.plugin import Array, gauss_points
 
 # πB dν = _FIRST ν³ dν / (exp(c₂ν/T) − 1), with ν in 1/cm.
 _FIRST = 15 / np.pi**4 * STEFAN_BOLTZMANN * SECOND_RADIATION**4
 _REACH = 30.0  # in c₂ν/T from a bin's red edge: all but 1e-9 of its light
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_NODES, _WEIGHTS = gauss_points(16)
 
 
 def brightness_temperature(edges: Array, flux: Array) -> Array:
@@ -34,9 +34,9 @@ def _log_planck(red: Array, width: Array, kelvin: Array) -> tuple[Array, Array]:
     """ln ∫ ν³ dν / (exp(c₂ν/T) − 1) over each bin, and its derivative by ln T."""
     scale = kelvin / SECOND_RADIATION
     start, span = red / scale, np.minimum(width / scale, _REACH)
-    beyond = span[:, None] * (_NODES + 1) / 2
+    beyond = span[:, None] * _NODES
     x = start[:, None] + beyond
     boost = -1 / np.expm1(-x)
     integrand = x * x * x * np.exp(-beyond) * boost
     integral = integrand @ _WEIGHTS
-    return np.log(integral * span / 2 * scale**4) - start, (integrand * x * boost) @ _WEIGHTS / integral
+    return np.log(integral * span * scale**4) - start, (integrand * x * boost) @ _WEIGHTS / integral

@@ -6,12 +6,12 @@ from numpy.typing import NDArray
 
 from helios_core import InputError
 from helios_core.constants import BAR, JUPITER_RADIUS, MICRON
-from helios_core.plugin import Array, Solution, Variable
+from helios_core.plugin import Array, Solution, Variable, gauss_points
 
 from .explain import distance_from_centre
 
 _VALUES_AT_ONCE = 100_000  # levels × bins × g-points
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_NODES, _WEIGHTS = gauss_points(4)
 
 
 def transit(solution: Solution) -> dict[str, Variable]:
@@ -47,9 +47,9 @@ def _slant_columns(solution: Solution, radius: Array) -> Array:
     for ray in range(1, radius.size):
         ends = np.sqrt((radius[: ray + 1] - radius[ray]) * (radius[: ray + 1] + radius[ray]))[:, None]
         length = ends[:-1] - ends[1:]
-        distance = np.hypot(radius[ray], ends[1:] + length * (_NODES + 1) / 2)
+        distance = np.hypot(radius[ray], ends[1:] + length * _NODES)
         down = (altitude[:ray, None] - planet.radius * (1 - planet.radius / distance)) / thickness[:ray]
-        mass = density_at_top[:ray] * np.exp(folds[:ray] * down) * length  # the weights sum to 2: in and out
+        mass = 2 * density_at_top[:ray] * np.exp(folds[:ray] * down) * length  # in and out
         columns[ray, :ray] = (mass * (1 - down)) @ _WEIGHTS
         columns[ray, 1 : ray + 1] += (mass * down) @ _WEIGHTS
     return columns

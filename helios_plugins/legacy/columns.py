@@ -1,6 +1,5 @@
 """HELIOS picks the columns of a text file by name, where our settings take a file of two."""
 
-import hashlib
 import re
 from pathlib import Path
 from typing import Literal
@@ -8,9 +7,10 @@ from typing import Literal
 import numpy as np
 
 from helios_core import InputError
-from helios_core.files import TextTable, atomic_write, cache_folder, read_table, unit_size
-from helios_core.plugin import Array, suggest
+from helios_core.files import TextTable, read_table, unit_size
+from helios_core.plugin import suggest
 
+from .._shared.cache import kept_text
 from .parameters import Parameters
 
 PRESSURE_UNITS = {"cgs": "dyn/cm2", "pa": "Pa", "bar": "bar"}
@@ -66,21 +66,9 @@ def two_columns(
         given.warn(f"{path.name} does not span the column. As in HELIOS, its end values are held beyond it.")
     wider = np.union1d(nodes, beyond)
     title = f"{'pressure' if kind == 'pressure' else 'wavelength'} ({unit})  {heading}"
-    copy = _cached(path.stem, title, wider / (unit_size(unit, kind) or 1), np.interp(wider, nodes, values))
+    rows = zip(
+        (wider / (unit_size(unit, kind) or 1)).tolist(), np.interp(wider, nodes, values).tolist(), strict=True
+    )
+    copy = kept_text("columns", path.stem, "\n".join([title, *(f"{x!r}  {y!r}" for x, y in rows), ""]))
     given.note(f"the column {column} of {path} is read from a copy, {copy}.")
-    return copy
-
-
-def _cached(stem: str, title: str, nodes: Array, values: Array) -> Path:
-    rows = (f"{node!r}  {value!r}" for node, value in zip(nodes.tolist(), values.tolist(), strict=True))
-    text = "\n".join([title, *rows, ""])
-    copy = cache_folder("columns") / f"{stem}.{hashlib.sha256(text.encode()).hexdigest()[:16]}.txt"
-    try:
-        copy.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot make {copy.parent}: {error.strerror}. Set HELIOS_CACHE to another folder."
-        ) from None
-    with atomic_write(copy) as draft:
-        draft.write_text(text, encoding="utf-8")
     return copy

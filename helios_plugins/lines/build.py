@@ -16,12 +16,12 @@ import numpy as np
 from helios_core import InputError, __version__
 from helios_core.cli import say
 from helios_core.files import atomic_write, checksum
-from helios_core.plugin import Array, Notice
+from helios_core.plugin import Array, Notice, gauss_points
 
 from .api import check_partition, coarse_sampling, spectrum_windows
 from .axes import G_POINTS, Axes, check_values, wavenumber_range
 from .checkpoint import work_folder
-from .distribution import gauss_points, k_coefficients, summarise
+from .distribution import k_coefficients, summarise
 from .exomol import ExoMol
 from .progress import progress, tell
 from .records import OutsidePartition

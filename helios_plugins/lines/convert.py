@@ -12,7 +12,7 @@ from helios_core import InputError
 from helios_core.cli import check_outputs
 from helios_core.constants import BAR
 from helios_core.files import checksum, hdf5_format
-from helios_core.plugin import Array, Notice, SpectralGrid
+from helios_core.plugin import Array, Notice, SpectralGrid, gauss_points
 from helios_core.tables import GasTable
 
 from .._shared.formats import is_mixture, read_mixture
@@ -22,7 +22,6 @@ from .._shared.species import molecular_mass
 from ..opacity.catalogue import find_tables, parse_gases
 from ..opacity.coverage import lost_detail
 from .axes import G_POINTS, MAX_BINS, RANGE, Axes, check_values, wavenumber_range
-from .distribution import gauss_points
 from .helios_k import output_files, read_outputs
 from .sources import entries
 from .writers import KTable, Provenance, helios_cautions, write_exomol, write_helios, write_nemesis

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from helios_core.plugin import Array
+from helios_core.plugin import Array, gauss_points
 
 from .sampling import Window
 
@@ -18,12 +18,6 @@ _FLOOR = 1e-250  # cm², for logarithms
 
 Summary = tuple[int, Array, Array]
 """A bin's number, rising cross-sections, and the wavenumbers that each stands for."""
-
-
-def gauss_points(count: int) -> tuple[Array, Array]:
-    """Nodes and weights on 0 to 1."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2
 
 
 def summarise(batch: list[Window], values: Array) -> list[Summary]:

@@ -12,13 +12,12 @@ import numpy as np
 from helios_core import InputError
 from helios_core.constants import ATMOSPHERE, BAR
 from helios_core.files import read_text
-from helios_core.plugin import Array, Notice
+from helios_core.plugin import Array, Notice, gauss_points
 from helios_core.tables import GasTable
 
 from .._shared.formats.common import gas_table
 from .._shared.species import formula, is_formula
 from .axes import G_POINTS, check_values
-from .distribution import gauss_points
 from .hitran import gas_of
 from .sources import entries
 from .text import blocks

@@ -11,14 +11,22 @@ import numpy as np
 from helios_core import InputError, Model, component
 from helios_core.cli import check_outputs
 from helios_core.constants import BAR
-from helios_core.plugin import Array, Atmosphere, Notice, Setup, SpectralGrid, Term, random_overlap
+from helios_core.plugin import (
+    Array,
+    Atmosphere,
+    Notice,
+    Setup,
+    SpectralGrid,
+    Term,
+    gauss_points,
+    random_overlap,
+)
 
 from .._shared.formats import is_mixture
 from .._shared.quantiles import g_nodes, resample
 from .._shared.regrid import same_weights
 from .axes import G_POINTS, Axes, check_values, wavenumber_range
 from .convert import Outcome, shape_of
-from .distribution import gauss_points
 from .progress import progress
 from .sources import entries
 from .writers import KTable, Provenance, helios_cautions, write_helios

@@ -16,6 +16,7 @@ from helios_core.plugin import (
     SpectralGrid,
     Table,
     Term,
+    gauss_points,
     outside_range,
 )
 
@@ -76,11 +77,11 @@ class HMinus:
 
 def _tabulate(grid: SpectralGrid) -> "_Continuum":
     """The mean of each bin over wavenumber."""
-    points, weights = np.polynomial.legendre.leggauss(8)
+    points, weights = gauss_points(8)
     wavenumber = 1 / grid.edges
-    wavelength = 1 / (wavenumber[:-1, None] + np.diff(wavenumber)[:, None] * (points + 1) / 2)
+    wavelength = 1 / (wavenumber[:-1, None] + np.diff(wavenumber)[:, None] * points)
     bound, free = (
-        Table(np.array([process(wavelength, node) @ weights / 2 for node in _NODES]))
+        Table(np.array([process(wavelength, node) @ weights for node in _NODES]))
         for process in (bound_free, free_free)
     )
     return _Continuum(bound, free, Interpolator(_NODES))

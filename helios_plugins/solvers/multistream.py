@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from helios_core import InputError
-from helios_core.plugin import Array, Column, Fluxes, option
+from helios_core.plugin import Array, Column, Fluxes, gauss_points, option
 
 from ._job import Scheme, pack, unpack
 
@@ -48,8 +48,7 @@ class Multistream:
 def _ordinates(streams: int, zenith_cosine: float) -> Array:
     """`Ordinates` of kernels/physics/multistream_slab.h, for Gauss's points in each hemisphere."""
     legendre = np.polynomial.legendre
-    nodes, weights = legendre.leggauss(streams // 2)
-    cosines, weights = (nodes + 1) / 2, weights / 2
+    cosines, weights = gauss_points(streams // 2)
     isotropic = np.sqrt(2 * weights * cosines)
     # The rest of the basis makes 1/μ as nearly diagonal as it can be, which saves the kernel rotations.
     rest = np.linalg.svd(isotropic[None])[2][1:].T

@@ -8,7 +8,7 @@ import numpy as np
 
 from helios_core import InputError
 from helios_core.constants import ATOMIC_MASS
-from helios_core.plugin import Array
+from helios_core.plugin import Array, gauss_points
 from helios_core.tables import GasTable
 
 from .common import (
@@ -89,12 +89,12 @@ def _g_weights(file: Any) -> Array:
     if "ypoints" not in file:
         return np.ones(1)
     points = numbers(file, "ypoints", limit=1000).ravel()
-    nodes, weights = np.polynomial.legendre.leggauss(points.size)
-    if not np.allclose(points, (nodes + 1) / 2, atol=1e-4):
+    nodes, weights = gauss_points(points.size)
+    if not np.allclose(points, nodes, atol=1e-4):
         raise InputError(
             "its 'ypoints' must be the Gauss-Legendre points on 0 to 1, as it stores no weights."
         )
-    return weights / 2
+    return weights
 
 
 def _table(path: Path, file: Any, name: str) -> GasTable:

@@ -6,15 +6,16 @@ import importlib
 from pathlib import Path
 from typing import Any
 
-from helios_core import InputError, PluginError
-from helios_core.files import atomic_write, cache_folder
+import numpy as np
+
+from helios_core import PluginError
 
 from ... import backends
+from ..._shared.cache import Entry
 from . import discovery
 
 # All newer cards are compiled from the PTX of this one, so that one PTX is all there is to check.
 BASELINE = (7, 5)
-_MAGIC = b"helios-rt cubin 1\n"
 
 
 def source_folder() -> Path:
@@ -41,30 +42,14 @@ def load(kernel: str, precision: str, capability: tuple[int, int]) -> Any:
     """The kernel's module in the current context."""
     cuda = discovery.driver()
     key = (source_digest(kernel), options(precision), capability, BASELINE, cuda.get_version())
-    path = cache_folder("cuda") / f"{kernel}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.bin"
-    if cubin := _read(path):
+    entry = Entry("cuda", repr((kernel, *key)))
+    # The driver is not told an image's length, so only the checksum keeps a damaged one from it.
+    if (kept := entry.read()) is not None:
         with contextlib.suppress(cuda.Error):  # made by an nvcc that this driver is too old for
-            return cuda.module_from_buffer(cubin)
+            return cuda.module_from_buffer(kept.tobytes())
     cubin = _compile(kernel, precision, capability)
-    with contextlib.suppress(OSError, InputError):  # a cache that cannot be written only costs time
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_write(path) as draft:
-            draft.write_bytes(_sealed(cubin))
+    entry.write(np.frombuffer(cubin, np.uint8))
     return cuda.module_from_buffer(cubin)
-
-
-def _sealed(cubin: bytes) -> bytes:
-    return _MAGIC + hashlib.sha256(cubin).digest() + cubin
-
-
-def _read(path: Path) -> bytes | None:
-    """The driver is not told an image's length, so a damaged one must never reach it."""
-    try:
-        stored = path.read_bytes()
-    except OSError:
-        return None
-    cubin = stored[len(_sealed(b"")) :]
-    return cubin if stored == _sealed(cubin) else None
 
 
 def _compile(kernel: str, precision: str, capability: tuple[int, int]) -> bytes:

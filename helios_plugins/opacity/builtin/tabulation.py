@@ -1,13 +1,7 @@
 """The closed forms as the kernels' tables, at the temperatures that a run has come to."""
 
-import hashlib
 import threading
-from pathlib import Path
 
-import numpy as np
-
-from helios_core import __version__
-from helios_core.files import cache_folder
 from helios_core.plugin import SpectralGrid, Table
 
 from ..._shared.cache import cached_array
@@ -25,7 +19,7 @@ class GrowingTable:
 
     def __init__(self, model: Molecule | Alkali, grid: SpectralGrid) -> None:
         self._model, self._distributions = model, Distributions(model, grid)
-        self._cache = _cache_of(model, grid)
+        self._key = _cache_key(model, grid)
         self._lock = threading.Lock()
         self._nodes = range(0)
         # Rows take memory only once they are filled.
@@ -53,19 +47,11 @@ class GrowingTable:
         def make() -> Floats:
             return self._distributions.at(self._model.temperatures[node], pressures)
 
-        if self._cache is None:
-            return make()
-        shape = pressures.size, self._whole.g_points, self._whole.bins
-        return cached_array(
-            self._cache / f"{node}.npy",
-            make,
-            lambda kept: kept.shape == shape and 0 < kept.min() <= kept.max() < np.inf,
-        )
+        return make() if self._key is None else cached_array("builtin", f"{self._key} {node}", make)
 
 
-def _cache_of(model: Molecule | Alkali, grid: SpectralGrid) -> Path | None:
-    """Tabulating takes longer than a solve. Only the default grid is kept, which bounds the cache at 60 MB."""
+def _cache_key(model: Molecule | Alkali, grid: SpectralGrid) -> str | None:
+    """Tabulating takes longer than a solve. Only the default grid is kept."""
     if grid != SpectralGrid.even():
         return None
-    content = f"{_CACHE_VERSION} {__version__} {model.bands.tolist()} {model.shared} {model.mass}"
-    return cache_folder("builtin") / hashlib.sha256(content.encode()).hexdigest()[:32]
+    return f"{_CACHE_VERSION} {model.bands.tolist()} {model.shared} {model.mass}"

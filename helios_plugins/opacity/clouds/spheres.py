@@ -1,13 +1,11 @@
 """Mie cross-sections of a population of spheres, from miepython, kept on disk by content."""
 
-import hashlib
 import importlib.metadata
 
 import numpy as np
 from numpy.typing import NDArray
 
 from helios_core import InputError
-from helios_core.files import cache_folder
 from helios_core.plugin import Array
 
 from ..._shared.cache import cached_array
@@ -26,13 +24,8 @@ def cross_sections(indices: Indices, sizes: Sizes, shortest: float, longest: flo
     version = importlib.metadata.version("miepython")
     wavelength = _wavelengths(indices, sizes, shortest, longest)
     index = indices.at(wavelength)
-    content = f"{_CACHE_VERSION} {version} {sizes}".encode() + wavelength.tobytes() + index.tobytes()
-    path = cache_folder("mie") / f"v{_CACHE_VERSION}-{hashlib.sha256(content).hexdigest()[:32]}.npy"
-    values = cached_array(
-        path,
-        lambda: mean_cross_sections(wavelength, index, sizes),
-        lambda kept: kept.shape == (3, wavelength.size) and np.isfinite(kept).all(),
-    )
+    key = f"{_CACHE_VERSION} {version} {sizes} {wavelength.tolist()} {index.tolist()}"
+    values = cached_array("mie", key, lambda: mean_cross_sections(wavelength, index, sizes))
     return CrossSections(wavelength, *values)
 
 

@@ -220,7 +220,7 @@ def test_the_cache_changes_no_digit_and_survives_damage(tmp_path, monkeypatch):
 
     monkeypatch.setenv("HELIOS_CACHE", str(tmp_path))
     computed = rows()
-    (path,) = tmp_path.glob("builtin/*/*.npy")
+    (path,) = tmp_path.glob("builtin/*")
     with monkeypatch.context() as patch:
         patch.delattr(Distributions, "at")
         np.testing.assert_array_equal(rows(), computed)
