@@ -52,6 +52,11 @@ class Model:
         return self._assembly.config.settings(self._assembly.built)
 
     @property
+    def given(self) -> frozenset[str]:
+        """The keys that are set, and not left to their defaults."""
+        return self._assembly.config.given
+
+    @property
     def inputs(self) -> dict[str, str]:
         """The SHA-256 of each file read."""
         return dict(self._assembly.setup.inputs)

@@ -1,13 +1,10 @@
 """`helios data`: tables to download."""
 
-from typing import TYPE_CHECKING
-
 import click
 
-from .._shared.datasets import DATASETS, Dataset, check_mirror, data_folder, find_dataset
+from helios_core.cli import ProgressDisplay
 
-if TYPE_CHECKING:
-    from rich.progress import Progress
+from .._shared.datasets import DATASETS, Dataset, check_mirror, data_folder, find_dataset
 
 
 @click.group("data")
@@ -38,20 +35,17 @@ def path(name: str | None) -> None:
     click.echo(find_dataset(name).folder if name else data_folder())
 
 
-class _Bar:
-    """A rich progress bar, in the shape that pooch drives."""
-
-    def __init__(self, progress: "Progress", name: str) -> None:
-        self._progress, self._task, self.total = progress, progress.add_task(name, total=None), 0
+class _Download(ProgressDisplay):
+    """In the shape that pooch drives. It sets the total."""
 
     def update(self, size: int) -> None:
-        self._progress.update(self._task, total=self.total or None, advance=size)
+        self.advance(size, f"{(self.total or self.done) / 1e6:.3g} MB")
 
     def reset(self) -> None:
-        self._progress.reset(self._task)
+        self.done = 0
 
     def close(self) -> None:
-        self._progress.refresh()
+        pass
 
 
 @command.command()
@@ -65,18 +59,13 @@ class _Bar:
 )
 def fetch(name: str, mirror: str | None) -> None:
     """Download the set NAME, and verify it. Files that are here already are kept."""
-    from rich.console import Console
-    from rich.progress import BarColumn, DownloadColumn, Progress
-
     dataset = find_dataset(name)
     if mirror is not None:
         check_mirror(mirror)
     click.echo(f"{dataset.name}: {dataset.summary}\n{_terms(dataset)}")
-    console = Console(stderr=True)
-    columns = ("{task.description}", BarColumn(), DownloadColumn())
-    with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
-        for file in dataset.missing():
-            dataset.fetch(file, mirror, _Bar(progress, file))
+    for file in dataset.missing():
+        with _Download(file) as display:
+            dataset.fetch(file, mirror, display)
     click.echo(
         f"All {len(dataset.files)} files are verified in {dataset.folder}. Use --opacity {dataset.name}."
     )

@@ -36,7 +36,7 @@ def _wavelength_axis(axes: Any) -> None:
     axes.xaxis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _lit(result: Result, starlight: bool = False) -> tuple[slice, Array]:
+def lit_range(result: Result, starlight: bool = False) -> tuple[slice, Array]:
     """The bins that hold the light, and their edges: the tables' far ends hold none."""
     edges = result.wavelength_edges_um
     spans = []
@@ -52,7 +52,7 @@ def _lit(result: Result, starlight: bool = False) -> tuple[slice, Array]:
 def _steps(
     axes: Any, result: Result, values: Array, colour: str, label: str, starlight: bool = False
 ) -> None:
-    shown, edges = _lit(result, starlight)
+    shown, edges = lit_range(result, starlight)
     axes.stairs(values[shown], edges, baseline=None, color=colour)
     axes.set(ylabel=label)
     _wavelength_axis(axes)
@@ -103,7 +103,7 @@ def photosphere(axes: Any, result: Result, colour: str) -> None:
 
 
 def contribution(axes: Any, result: Result, colour: str) -> None:
-    shown, edges = _lit(result)
+    shown, edges = lit_range(result)
     interfaces = result["interface_pressure"]
     density = result["contribution"][:, shown] / np.diff(np.log10(interfaces))[:, None]
     finite = density[np.isfinite(density)]
@@ -118,7 +118,7 @@ def contribution(axes: Any, result: Result, colour: str) -> None:
 
 
 def opacity(axes: Any, result: Result, colour: str) -> None:
-    shown, edges = _lit(result)
+    shown, edges = lit_range(result)
     shares = np.nan_to_num(result["opacity_share"][:, shown])
     order = np.argsort(-shares @ np.diff(np.log(edges)))
     named = [index for index in order if shares[index].max() > 0.02][:_MOST_NAMED]

@@ -14,7 +14,7 @@ from helios_core.cli import check_outputs, model_options, print_json, say
 
 from . import Grid, solve_grid
 from .grid_file import summary
-from .space import in_words
+from .points import in_words
 
 _SOME_FAILED = 3
 _MOST_SHOWN, _MOST_IN_JSON = 5, 1000

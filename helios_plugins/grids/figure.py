@@ -9,8 +9,9 @@ import numpy as np
 from helios_core import InputError, Result
 from helios_core.files import atomic_write
 
+from ..figures import panels
 from .grid_file import Grid, point_of
-from .space import label
+from .points import label
 
 _MOST_MODELS, _MOST_NAMED = 200, 16
 
@@ -25,15 +26,11 @@ def draw(grid: Grid, path: Path) -> None:
         numbers, lines, ends, brightest = [], [], [], 1e-7
         for number, result in _converged(grid):
             numbers.append(number)
-            style = {
-                "color": matplotlib.colormaps["viridis"](0.9 * number / max(len(grid) - 1, 1)),
-                "linewidth": 1,
-            }
-            lines += profiles.plot(result.temperature, result.pressure_bar, **style)
-            edges, flux = result.wavelength_edges_um, 1e-7 * result.flux  # from erg/s/cm²/cm
-            spectra.stairs(flux, edges, baseline=None, **style)
-            light = np.cumsum(flux * np.diff(edges))
-            ends.append(edges[light.searchsorted(np.array([1e-4, 0.998]) * light[-1])])
+            colour = matplotlib.colormaps["viridis"](0.9 * number / max(len(grid) - 1, 1))
+            lines += profiles.plot(result.temperature, result.pressure_bar, color=colour, linewidth=1)
+            flux = 1e-7 * result.flux  # from erg/s/cm²/cm
+            spectra.stairs(flux, result.wavelength_edges_um, baseline=None, color=colour, linewidth=1)
+            ends.append(panels.lit_range(result)[1][[0, -1]])
             brightest = max(brightest, flux.max())
         profiles.set(xlabel="Temperature (K)", ylabel="Pressure (bar)", yscale="log")
         profiles.invert_yaxis()
@@ -41,15 +38,11 @@ def draw(grid: Grid, path: Path) -> None:
         spectra.set_ylim(brightest * 1e-5, brightest * 2)
         spectra.xaxis.set_major_formatter("{x:g}")
         if numbers:
-            spectra.set_xlim(np.min(ends), 1.01 * np.max(ends))
+            spectra.set_xlim(np.min(ends), np.max(ends))
             named = np.unique(np.linspace(0, len(numbers) - 1, _MOST_NAMED).round().astype(int))
-            points = [point_of(grid, numbers[i]) for i in named]
-            names = [" " + ", ".join(map(label, point.values())) for point in points]
-            legend = figure.legend(
-                [lines[i] for i in named], names, title="\n".join(points[0]), loc="outside right center"
-            )
-            for text in (*legend.get_texts(), legend.get_title()):
-                text.set_parse_math(False)
+            names = [", ".join(map(label, point_of(grid, numbers[i]).values())) for i in named]
+            title = "\n".join(grid.varied)
+            panels.legend(figure, [lines[i] for i in named], names, title=title, loc="outside right center")
         figure.suptitle(f"{len(numbers)} converged models of {len(grid)}, dark to light in the grid's order")
         with atomic_write(path) as draft:
             figure.savefig(draft, dpi=150)

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from helios_core import InputError, Result
-from helios_core.files import is_hdf5, unreadable
+from helios_core.files import hdf5_format, unreadable
 from helios_core.plugin import suggest
 
+from .points import MAX_MODELS, Axis, Points, in_words, is_numeric, label
 from .records import Record, blocks, encode, parse_header
-from .space import MAX_MODELS, Axis, Space, in_words, is_numeric, label
 
 FORMAT, FORMAT_VERSION = "helios-rt grid", 1
 BLOCK_BYTES, MOST_IN_BLOCK = 8 << 20, 256  # what is held in memory at a time
@@ -25,13 +25,8 @@ _MOST_BYTES = 8 << 30  # of one model
 def is_grid(path: str | os.PathLike[str]) -> bool:
     """Whether the file was written by `helios grid`, by its content."""
     try:
-        if not (os.path.isfile(path) and is_hdf5(Path(path))):
-            return False
-        import h5py
-
-        with h5py.File(path) as file:
-            return _text(file.attrs.get("format", "")) == FORMAT
-    except (InputError, OSError, KeyError, RuntimeError):
+        return os.path.isfile(path) and hdf5_format(Path(path)) == FORMAT
+    except InputError:
         return False
 
 
@@ -45,14 +40,9 @@ def _opened(path: Path) -> Iterator[Any]:
 
     try:
         path.open("rb").close()
-        with h5py.File(path) if h5py.is_hdf5(path) else contextlib.nullcontext() as file:
-            if file is None or _text(file.attrs.get("format", "")) != FORMAT:
-                raise InputError(f"{path} is not a grid of `helios grid`. `helios inspect` says what it is.")
-            if (version := int(np.ravel(file.attrs["format_version"])[0])) > FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
-                    "Upgrade helios-rt."
-                )
+        if hdf5_format(path, {FORMAT: FORMAT_VERSION}) != FORMAT:
+            raise InputError(f"{path} is not a grid of `helios grid`. `helios inspect` says what it is.")
+        with h5py.File(path) as file:
             if "models" not in file:
                 raise InputError(
                     f"{path} is a copy of a grid without the group 'models', as xarray saves it. Use the file "
@@ -84,12 +74,14 @@ class Grid:
         with _opened(Path(path)) as file:
             layout = file["models"].attrs
             axes = json.loads(layout["axes"]).items()
-            self._space = Space(tuple(Axis(name, {k: _column(file[k]) for k in keys}) for name, keys in axes))
+            self._points = Points(
+                tuple(Axis(name, {k: _column(file[k]) for k in keys}) for name, keys in axes)
+            )
             self._labels, self._arrays = json.loads(layout["labels"]), json.loads(layout["arrays"])
             self._identity = _text(file.attrs["identity"])
             # The reader's own sum of sizes, so that a damaged file cannot make it allocate without bound.
             self._model_bytes = sum(
-                8 * math.prod(file[name].shape[len(self._space.axes) * varies :])
+                8 * math.prod(file[name].shape[len(self._points.axes) * varies :])
                 for name, varies in self._arrays.values()
             )
         if self._model_bytes > _MOST_BYTES:
@@ -101,7 +93,7 @@ class Grid:
         return cls(path)
 
     def __len__(self) -> int:
-        return len(self._space)
+        return len(self._points)
 
     def __repr__(self) -> str:
         return f"<Grid: {len(self)} models over {', '.join(self.varied)}>"
@@ -109,7 +101,7 @@ class Grid:
     @property
     def varied(self) -> tuple[str, ...]:
         """The keys that vary."""
-        return tuple(self._space.columns)
+        return tuple(self._points.columns)
 
     def to_xarray(self) -> Any:
         """The dataset, as `xarray.open_dataset` gives it: arrays are read when they are used."""
@@ -122,26 +114,26 @@ class Grid:
         number = self._find(which) if isinstance(which, Mapping) else int(which)
         if not 0 <= number < len(self):
             raise InputError(f"{self.path} has the models 0 to {len(self) - 1}, and no model {number}.")
-        places = np.unravel_index(number, self._space.shape)
+        places = np.unravel_index(number, self._points.shape)
         with self._file() as file:
             (result,) = self._read(file, number, 1, tuple(slice(i, i + 1) for i in places))
             if result is None:
                 reason = file["status"].asstr()[places]
-                raise InputError(f"The model {in_words(self._space.point(number))} has no result: {reason}")
+                raise InputError(f"The model {in_words(self._points.point(number))} has no result: {reason}")
         return result
 
     def results(self) -> Iterator[tuple[dict[str, Any], Result]]:
         """The varied keys and the Result of each model that has one, converged or not, read as they are asked for."""
         for number, result in self._numbered():
-            yield self._space.point(number), result
+            yield self._points.point(number), result
 
     def failures(self) -> Iterator[tuple[dict[str, Any], str]]:
         """The varied keys of each model that did not converge, and the reason."""
         with self._file() as file:
-            for first, _, where in blocks(self._space.shape, 1 << 14):
+            for first, _, where in blocks(self._points.shape, 1 << 14):
                 if (rows := np.flatnonzero(file["converged"][where] == 0)).size:
                     reasons = file["status"].asstr()[where].ravel()
-                    yield from ((self._space.point(first + row), reasons[row]) for row in rows)
+                    yield from ((self._points.point(first + row), reasons[row]) for row in rows)
 
     @contextlib.contextmanager
     def _file(self) -> Iterator[Any]:
@@ -153,7 +145,7 @@ class Grid:
     def _numbered(self) -> Iterator[tuple[int, Result]]:
         most = min(MOST_IN_BLOCK, BLOCK_BYTES // (self._model_bytes + 1) + 1)
         with self._file() as file:
-            for first, box, where in blocks(self._space.shape, most):
+            for first, box, where in blocks(self._points.shape, most):
                 block = enumerate(self._read(file, first, math.prod(box), where), first)
                 yield from ((number, result) for number, result in block if result is not None)
 
@@ -164,7 +156,7 @@ class Grid:
         arrays = {}
         for key, (name, varies) in self._arrays.items():
             values = file[name][where] if varies else file[name][...]
-            inner = values.shape[len(self._space.axes) * varies :]
+            inner = values.shape[len(self._points.axes) * varies :]
             arrays[key] = (
                 values.reshape(count, *inner) if varies else np.broadcast_to(values, (count, *inner))
             )
@@ -181,10 +173,10 @@ class Grid:
             yield Result(variables, attributes)
 
     def _find(self, wanted: Mapping[str, Any]) -> int:
-        for key in wanted.keys() - self._space.columns.keys():
+        for key in wanted.keys() - self._points.columns.keys():
             raise InputError(f"'{key}' does not vary in {self.path}. {suggest(key, self.varied)}")
         places = []
-        for axis in self._space.axes:
+        for axis in self._points.axes:
             asked = {key: wanted[key] for key in axis.columns if key in wanted}
             fits = np.ones(len(axis), bool)
             for key, value in asked.items():
@@ -195,7 +187,7 @@ class Grid:
                 lacking = ", ".join(key for key in axis.columns if key not in asked)
                 raise InputError(f"Several models in {self.path} fit. Give {lacking} too.")
             places.append(fits.argmax())
-        return int(np.ravel_multi_index(places, self._space.shape))
+        return int(np.ravel_multi_index(places, self._points.shape))
 
 
 def _equal(column: np.ndarray, value: Any) -> np.ndarray:
@@ -214,7 +206,7 @@ def summary(grid: Grid) -> dict[str, Any]:
             "failures": int(np.ravel(file.attrs["failures"])[0]),
             "warned": sum(
                 np.count_nonzero(file["warning_count"][where])
-                for _, _, where in blocks(grid._space.shape, 1 << 16)
+                for _, _, where in blocks(grid._points.shape, 1 << 16)
             ),
             "units": {key: _text(file[key].attrs["units"]) for key in grid.varied},
             "identity": grid._identity,
@@ -223,7 +215,7 @@ def summary(grid: Grid) -> dict[str, Any]:
 
 def point_of(grid: Grid, number: int) -> dict[str, Any]:
     """The varied keys of one model."""
-    return grid._space.point(number)
+    return grid._points.point(number)
 
 
 def records(grid: Grid) -> Iterator[Record]:
@@ -235,7 +227,7 @@ def describe(path: Path) -> dict[str, str]:
     grid = Grid(path)
     about = summary(grid)
     facts = {"format": "helios-rt grid", "models": f"{len(grid)}, of which {about['failures']} failed"}
-    for key, column in grid._space.columns.items():
+    for key, column in grid._points.columns.items():
         if is_numeric(column):
             unit = "" if about["units"][key] == "1" else f" {about['units'][key]}"
             facts[key] = f"{np.unique(column).size} values, {column.min():g} to {column.max():g}{unit}"

@@ -13,8 +13,8 @@ import numpy as np
 from helios_core import Result, __version__
 
 from .plan import Plan
+from .points import is_numeric, label
 from .settings import dotted
-from .space import is_numeric, label
 
 
 def identity(
@@ -22,11 +22,11 @@ def identity(
 ) -> str:
     """A JSON object. Its keys are the words for what has changed, if their values differ."""
     cases = [{k: v for k, v in dotted(case).items() if k != "backend.threads"} for case in plan.cases]
-    facts: dict[str, Any] = {"the varied keys": list(plan.space.columns)}
-    for key, column in plan.space.columns.items():
+    facts: dict[str, Any] = {"the varied keys": list(plan.points.columns)}
+    for key, column in plan.points.columns.items():
         content = column if is_numeric(column) else [label(value) for value in column]
         facts[f"the values of {key}"] = _digest(content)
-    facts |= {"the shape of the grid": plan.space.shape} | cases[0] | dict(more)
+    facts |= {"the shape of the grid": plan.points.shape} | cases[0] | dict(more)
     facts |= {f"the file {path}": digest for path, digest in sorted(inputs.items())}
     facts |= {f"the {kind} '{name}'": origin for (kind, name), origin in plugins.items()}
     facts |= {"the version of helios-rt": __version__, "the settings": _digest(cases)}

@@ -8,7 +8,7 @@ from helios_core import Result
 from helios_core.plugin import Notice
 
 from . import Grid, is_grid
-from .space import in_words
+from .points import in_words
 
 
 class Named(NamedTuple):

@@ -12,6 +12,8 @@ import numpy as np
 from helios_core import Result
 from helios_core.plugin import Array
 
+from ..workers.process import Failure
+
 _SLACK = 0.003  # in ln T
 
 
@@ -25,23 +27,23 @@ def positions(values: Array) -> Array:
 class Line:
     """Models that differ in one number. `solve(place, start)` gives a Result, or the reason that there is none."""
 
-    def __init__(self, values: Array, solve: Callable[[int, Array | None], Result | str]) -> None:
+    def __init__(self, values: Array, solve: Callable[[int, Array | None], Result | Failure]) -> None:
         self._x, self._solve = positions(values), solve
         self._known: dict[int, Array] = {}  # ln T of the converged
 
-    def outcomes(self) -> Iterator[tuple[int, Result | str]]:
+    def outcomes(self) -> Iterator[tuple[int, Result | Failure]]:
         last = self._x.size - 1
         yield from ((place, self._solved(place, None)) for place in (0, last))
         yield from self._between(0, last)
 
-    def _between(self, low: int, high: int) -> Iterator[tuple[int, Result | str]]:
+    def _between(self, low: int, high: int) -> Iterator[tuple[int, Result | Failure]]:
         if high - low < 2:
             return
         middle = (low + high) // 2
         yield middle, self._solved(middle, None)
         smooth = self._is_smooth(low, middle, high)
         for ends in ((low, middle), (middle, high)):
-            warm: dict[int, Result | str] = {}
+            warm: dict[int, Result | Failure] = {}
             if not smooth:
                 yield from self._between(*ends)
             elif self._warm(*ends, warm):
@@ -49,7 +51,7 @@ class Line:
             else:
                 yield from ((place, self._solved(place, None)) for place in range(ends[0] + 1, ends[1]))
 
-    def _warm(self, low: int, high: int, found: dict[int, Result | str]) -> bool:
+    def _warm(self, low: int, high: int, found: dict[int, Result | Failure]) -> bool:
         if high - low < 2:
             return True
         middle = (low + high) // 2
@@ -60,7 +62,7 @@ class Line:
             and self._warm(middle, high, found)
         )
 
-    def _solved(self, place: int, start: Array | None) -> Result | str:
+    def _solved(self, place: int, start: Array | None) -> Result | Failure:
         outcome = self._solve(place, start)
         self._known.pop(place, None)
         if isinstance(outcome, Result) and outcome.converged:

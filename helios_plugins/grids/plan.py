@@ -10,17 +10,15 @@ from typing import Any
 import numpy as np
 
 from helios_core import InputError, Model, PluginError
-from helios_core.plugin import Notice
 
-from .settings import dotted, is_object, look_up, notices, whole_settings
-from .space import Axis, Space, in_words, is_numeric
+from ..workers.settings import is_object
+from .points import Axis, Points, in_words, is_numeric
+from .settings import dotted, look_up, notices, whole_settings
 from .variations import Variations, canonical
+from .work import Task
 
 MAX_CASES = 20_000
-_ANOTHER_PLANET = {"planet.radius": 1.0}
-_CHECK_EACH = (
-    200  # entries of an axis. Limits are ranges, so for a longer one the extremes answer for the rest.
-)
+_CHECK_EACH = 200  # entries of an axis; of more, the extremes answer for the rest
 
 
 class Plan:
@@ -39,19 +37,19 @@ class Plan:
         self.inputs: dict[str, str] = {}
         first = variations.first()
         self._first = self._settings(self._model(first), first)
-        self.space = self._with_integers(
-            variations.space(lambda key, value: self._convert(first, key, value))
+        self.points = self._with_integers(
+            variations.points(lambda key, value: self._convert(first, key, value))
         )
-        self.numeric = [key for key, column in self.space.columns.items() if is_numeric(column)]
+        self.numeric = [key for key, column in self.points.columns.items() if is_numeric(column)]
         self.units = {key: look_up(self._first, key)[1] or "1" for key in self.numeric}
         self.cases: list[dict[str, Any]] = []
-        self.notices: list[list[Notice]] = []
-        """For each case, what is said of the configuration and would not be said of its whole settings."""
-        self._case_numbers: dict[tuple[Any, ...], int] = {}
+        self._tasks: dict[tuple[Any, ...], Task] = {}  # of each case, but for the numbers
         self._resolve_cases()
         self.numbers_choose_files = False
         self._check_numbers()
         self.line_key = self._line_key()
+        axes = list(enumerate(self.points.axes))
+        self.line_axis = next((i for i, a in axes if self.line_key in a.columns), len(axes) - 1)
 
     def _model(self, point: Mapping[str, Any]) -> Model:
         varied = set(map(canonical, point))
@@ -74,20 +72,22 @@ class Plan:
         point = {**first, key: value}
         return look_up(self._settings(self._checked(point), point), key)[0]
 
-    def _with_integers(self, space: Space) -> Space:
+    def _with_integers(self, points: Points) -> Points:
         def typed(key: str, column: np.ndarray) -> np.ndarray:
             counts = is_numeric(column) and isinstance(look_up(self._first, key)[0], int)
             whole = counts and np.all((np.abs(column) < 1e15) & (column == np.round(column)))
             return column.astype(np.int64) if whole else column
 
-        return Space(tuple(Axis(a.name, {k: typed(k, c) for k, c in a.columns.items()}) for a in space.axes))
+        return Points(
+            tuple(Axis(a.name, {k: typed(k, c) for k, c in a.columns.items()}) for a in points.axes)
+        )
 
     def _names(self, point: Mapping[str, Any]) -> tuple[Any, ...]:
         return tuple(_token(value) for key, value in point.items() if key not in self.numeric)
 
     def _resolve_cases(self) -> None:
         distinct = []
-        for axis in self.space.axes:
+        for axis in self.points.axes:
             firsts: dict[tuple[Any, ...], int] = {}
             for place in range(1 if all(map(is_numeric, axis.columns.values())) else len(axis)):
                 firsts.setdefault(self._names(axis.entry(place)), place)
@@ -97,21 +97,29 @@ class Plan:
                 f"{count:,} combinations of names and files are past the limit of {MAX_CASES:,}. Split the grid."
             )
         for places in itertools.product(*distinct):
-            point = self.space.at(places)
-            self._case_numbers[self._names(point)] = len(self.cases)
-            self.cases.append(self._settings(model := self._checked(point), point))
-            if "name" not in model.replace(settings=_ANOTHER_PLANET).settings["planet"]:
-                self.cases[-1]["planet"].pop(
-                    "name", None
-                )  # it is only the default's, and goes with its numbers
-            usual = notices(self._root.replace(self.cases[-1]))
-            self.notices.append([notice for notice in notices(model) if notice not in usual])
+            point = self.points.at(places)
+            settings = self._settings(model := self._checked(point), point)
+            usual = notices(self._root.replace(own := self._without_defaults(settings, model)))
+            said = [notice for notice in notices(model) if notice not in usual]
+            self._tasks[self._names(point)] = Task(0, len(self.cases), own, said, {})
+            self.cases.append(settings)
+
+    def _without_defaults(self, settings: dict[str, Any], model: Model) -> dict[str, Any]:
+        """What the user left to the default planet is left to it on the workers, so that their models say so."""
+        own, defaults, given = dict(settings), dotted(self._root.settings), model.given | {"star.name"}
+        for section in ("planet", "star"):
+            own[section] = {
+                name: value
+                for name, value in settings[section].items()
+                if (key := f"{section}.{name}") in given or key not in defaults or defaults[key] != value
+            }
+        return own
 
     def _check_numbers(self) -> None:
         read = dict(self.inputs)
-        for number, axis in enumerate(self.space.axes):
+        for number, axis in enumerate(self.points.axes):
             for place in self._places_to_check(axis):
-                point = self.space.at([place * (other == number) for other in range(len(self.space.axes))])
+                point = self.points.at([place * (other == number) for other in range(len(self.points.axes))])
                 try:
                     settings = self._settings(self._checked(point), point)
                 except PluginError:  # not bad input: the model will be recorded as failed
@@ -134,7 +142,7 @@ class Plan:
         """The key along which models start from their neighbours: a continuous one that keeps the layers."""
         candidates = [
             ((len(axis.columns) == 1, len(axis)), key)
-            for axis in self.space.axes
+            for axis in self.points.axes
             for key, column in axis.columns.items()
             if column.dtype.kind == "f" and not canonical(key).startswith("grid.")
         ]
@@ -142,27 +150,25 @@ class Plan:
 
     def try_start(self, start: Any) -> None:
         """Raises InputError if it is no start."""
-        model = self._model(self.space.point(0) | {"stepper.max_iterations": 1})
+        model = self._model(self.points.point(0) | {"stepper.max_iterations": 1})
         with warnings.catch_warnings(action="ignore"), contextlib.suppress(PluginError):
             model.solve(start)
 
-    def order(self) -> Iterator[tuple[int, bool]]:
-        """Every model's number, with neighbours together, and whether it ends a line of them."""
-        axes, shape = self.space.axes, self.space.shape
-        along = next((i for i, axis in enumerate(axes) if self.line_key in axis.columns), len(axes) - 1)
+    def order(self) -> Iterator[int]:
+        """Every model's number, a line of neighbours at a time."""
+        axes, shape, along = self.points.axes, self.points.shape, self.line_axis
         stride, length = math.prod(shape[along + 1 :]), shape[along]
-        places: Any = range(length)
+        places = np.arange(length)
         if self.line_key and len(axes[along].columns) == 1:
             places = np.argsort(axes[along].columns[self.line_key])
-        for outer in range(0, len(self.space), stride * length):
+        for outer in range(0, len(self.points), stride * length):
             for start in range(outer, outer + stride):
-                for count, place in enumerate(places, 1):
-                    yield start + int(place) * stride, count == length
+                yield from (start + places * stride).tolist()
 
-    def model(self, number: int) -> tuple[int, dict[str, Any]]:
-        """A model's case, and the numbers to put into it."""
-        point = self.space.point(number)
-        return self._case_numbers[self._names(point)], {key: point[key] for key in self.numeric}
+    def task(self, number: int) -> Task:
+        point = self.points.point(number)
+        numbers = {key: point[key] for key in self.numeric}
+        return self._tasks[self._names(point)]._replace(number=number, numbers=numbers)
 
 
 def _token(value: Any) -> Any:

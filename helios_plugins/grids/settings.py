@@ -1,18 +1,17 @@
 """Looking into `Model.settings`, and into the choices that it came from."""
 
 import itertools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 
-import helios_core
 from helios_core import Model
 from helios_core.plugin import Notice, Setup
 
+from ..workers.settings import KINDS, class_of, components, is_object, sections
 from .variations import canonical
 
-KINDS = ("opacity", "chemistry", "star", "solver", "stepper", "backend")
 CORE_UNITS = {
     "planet.gravity": "cm/s2",
     "planet.radius": "R_jup",
@@ -38,28 +37,6 @@ def dotted(settings: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def _sections(settings: Mapping[str, Any], kind: str) -> list[dict[str, Any]]:
-    return settings[kind]["sources"] if kind == "opacity" else [settings[kind]]
-
-
-def components(settings: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each component's kind, and the mapping that has its name and options."""
-    for kind in KINDS:
-        for section in _sections(settings, kind):
-            if section["name"] != "auto":
-                yield kind, section
-
-
-def is_object(choice: Any) -> bool:
-    return not (choice is None or isinstance(choice, str) or hasattr(choice, "__fspath__"))
-
-
-def class_of(kind: str, choice: Any) -> type:
-    if isinstance(choice, str):
-        return helios_core.component(kind, choice)
-    return choice if isinstance(choice, type) else type(choice)
-
-
 def fields_of(cls: type) -> dict[str, Any]:
     return attrs.fields_dict(cls) if attrs.has(cls) else {}
 
@@ -75,7 +52,7 @@ def whole_settings(model: Model, given: list[Mapping[str, Any]]) -> dict[str, An
         choice = chosen.get(kind)
         items = choice if isinstance(choice, list | tuple) else [choice]
         mentioned = {word for key in chosen if key.startswith(f"{kind}.") for word in key.split(".")}
-        for section, item in itertools.zip_longest(_sections(settings, kind), items):
+        for section, item in itertools.zip_longest(sections(settings, kind), items):
             if section["name"] != "auto":
                 _complete(kind, section, item if isinstance(item, Mapping) else {"name": item}, mentioned)
     return settings
@@ -123,12 +100,3 @@ def look_up(settings: Mapping[str, Any], key: str) -> tuple[Any, str | None]:
         value = value.get(".".join(path[1:])) if isinstance(value, Mapping) else None
     field = fields_of(class_of(kind, owner["name"])).get(name) if owner else None
     return value, field.metadata.get("unit") if field else CORE_UNITS.get(f"{kind}.{name}")
-
-
-def map_text(value: Any, change: Callable[[str], str]) -> Any:
-    """A copy, with every string in it changed."""
-    if isinstance(value, dict):
-        return {key: map_text(item, change) for key, item in value.items()}
-    if isinstance(value, list):
-        return [map_text(item, change) for item in value]
-    return change(value) if isinstance(value, str) else value

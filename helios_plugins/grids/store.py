@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from helios_core import InputError
+from helios_core.files import check_version
 
 from .records import Record
 
@@ -101,11 +102,7 @@ def _lock(database: sqlite3.Connection, path: Path) -> None:
             database.execute(statement)
     elif database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise InputError(f"{path} is not the progress of a grid. Move it away, or choose another output.")
-    elif (version := database.execute("PRAGMA user_version").fetchone()[0]) > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this release reads up to {FORMAT_VERSION}. "
-            "Upgrade helios-rt."
-        )
+    check_version(path, database.execute("PRAGMA user_version").fetchone()[0], FORMAT_VERSION)
     database.commit()
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from helios_core import InputError
 
+from .points import MAX_MODELS, Axis, Points, is_numeric, label
 from .rows import read_rows
-from .space import MAX_MODELS, Axis, Space, is_numeric, label
 
 MAX_VALUES = 10_000_000  # along one axis
 
@@ -90,7 +90,7 @@ class Variations:
         cells |= {key: f"{cells[key]} {unit}" for key, unit in self._units.items()}
         return cells | {key: v.start if isinstance(v, _Range) else v[0] for key, v in self._vary.items()}
 
-    def space(self, convert: Convert) -> Space:
+    def points(self, convert: Convert) -> Points:
         axes = []
         if self._columns:
             axes.append(Axis("row", {key: self._row_column(key, convert) for key in self._columns}))
@@ -104,7 +104,7 @@ class Variations:
                     column = _column(key, values, convert)
                 _refuse_repeats(key, column)
                 axes.append(Axis(key, {key: column}))
-        return Space(tuple(axes))
+        return Points(tuple(axes))
 
     def _row_column(self, key: str, convert: Convert) -> np.ndarray:
         cells = self._columns[key]

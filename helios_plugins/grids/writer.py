@@ -3,7 +3,6 @@
 import itertools
 import json
 import math
-import re
 import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,10 +13,12 @@ import h5netcdf
 import h5py
 import numpy as np
 
+from helios_core.plugin import Notice
+
 from .._shared.hdf5 import ForgivingStream, hdf5_stream
 from .grid_file import BLOCK_BYTES, FORMAT, FORMAT_VERSION, MOST_IN_BLOCK
+from .points import Points, is_numeric, label
 from .records import Entry, Record, blocks, parse_header
-from .space import Space, is_numeric, label
 from .store import Store
 
 _COORDINATES = ("pressure", "interface_pressure", "wavelength", "wavelength_edges")
@@ -29,7 +30,6 @@ _SUMMARY = {
     "warning_count": ("i4", "1", "warnings about the model"),
 }
 _MOST_WARNINGS = 20
-_NUMBER = re.compile(r"(?<![\w.])\d[\d.]*(?:e[-+]?\d+)?")  # but not the 2 of H2O
 
 
 @attrs.define
@@ -72,7 +72,7 @@ class _Survey:
         attributes, layout = parse_header(text)
         notes = attributes["notes"]
         self.notes = notes if self.notes is None else [note for note in self.notes if note in notes]
-        for wording, warning in {_NUMBER.sub("#", text): text for text in attributes["warnings"]}.items():
+        for wording, warning in {Notice(text).wording: text for text in attributes["warnings"]}.items():
             if wording in self.warnings or len(self.warnings) < _MOST_WARNINGS:
                 first, count = self.warnings.get(wording, (warning, 0))
                 self.warnings[wording] = first, count + 1
@@ -101,9 +101,11 @@ class _Survey:
         return tuple(self.sizes[name] for name in array.entry.dimensions)
 
 
-def write(path: Path, space: Space, units: Mapping[str, str], store: Store, about: Mapping[str, Any]) -> None:
+def write(
+    path: Path, points: Points, units: Mapping[str, str], store: Store, about: Mapping[str, Any]
+) -> None:
     """`store` must hold every model. `about` becomes attributes of the file."""
-    survey = _Survey(store.records(), [*space.columns, *(axis.name for axis in space.axes)])
+    survey = _Survey(store.records(), [*points.columns, *(axis.name for axis in points.axes)])
     with hdf5_stream(path) as stream:
         with h5netcdf.File(stream, "w") as file:
             file.attrs.update(
@@ -114,10 +116,10 @@ def write(path: Path, space: Space, units: Mapping[str, str], store: Store, abou
                     "notes": json.dumps(survey.notes or []),
                 }
             )
-            _declare(file, space, units, survey)
+            _declare(file, points, units, survey)
         stream.check()
         with h5py.File(stream, "r+") as raw:  # h5netcdf takes a millisecond for each assignment
-            _fill(raw, space, survey, store, stream)
+            _fill(raw, points, survey, store, stream)
 
 
 def _models_in_block(survey: _Survey) -> int:
@@ -125,13 +127,13 @@ def _models_in_block(survey: _Survey) -> int:
     return min(MOST_IN_BLOCK, BLOCK_BYTES // (size + 1) + 1)
 
 
-def _declare(file: Any, space: Space, units: Mapping[str, str], survey: _Survey) -> None:
-    outer = tuple(axis.name for axis in space.axes)
-    file.dimensions = dict(zip(outer, space.shape, strict=True)) | {
+def _declare(file: Any, points: Points, units: Mapping[str, str], survey: _Survey) -> None:
+    outer = tuple(axis.name for axis in points.axes)
+    file.dimensions = dict(zip(outer, points.shape, strict=True)) | {
         survey.dimensions[name]: size for name, size in survey.sizes.items()
     }
-    coordinates = [key for key in space.columns if key not in outer]
-    for axis in space.axes:
+    coordinates = [key for key in points.columns if key not in outer]
+    for axis in points.axes:
         for key, column in axis.columns.items():
             _coordinate(file, key, axis.name, column).attrs["units"] = units.get(key, "1")
     for name, words in survey.labels.items():
@@ -140,13 +142,13 @@ def _declare(file: Any, space: Space, units: Mapping[str, str], survey: _Survey)
     for name, (dtype, unit, description) in _SUMMARY.items():
         file.create_variable(name, outer, dtype).attrs.update({"units": unit, "long_name": description})
     file["converged"].attrs["dtype"] = "bool"  # xarray's mark
-    _, box, _ = next(blocks(space.shape, _models_in_block(survey)))
+    _, box, _ = next(blocks(points.shape, _models_in_block(survey)))
     for array in survey.arrays.values():
         inner, shape = tuple(survey.dimensions[name] for name in array.entry.dimensions), survey.shape(array)
         if array.common is not None:
             stored = file.create_variable(array.name, inner, "f8", data=array.common)
         else:
-            mostly_padding = 2 * array.filled < len(space) * math.prod(shape)
+            mostly_padding = 2 * array.filled < len(points) * math.prod(shape)
             packing = {"chunks": box + shape, "compression": "gzip"} if mostly_padding else {}
             stored = file.create_variable(array.name, outer + inner, "f8", **packing)
         stored.attrs.update({"units": array.entry.units, "long_name": array.entry.description})
@@ -156,11 +158,11 @@ def _declare(file: Any, space: Space, units: Mapping[str, str], survey: _Survey)
         file.attrs["coordinates"] = " ".join(coordinates)
 
     group = file.create_group("models")
-    group.attrs["axes"] = json.dumps({axis.name: list(axis.columns) for axis in space.axes})
+    group.attrs["axes"] = json.dumps({axis.name: list(axis.columns) for axis in points.axes})
     group.attrs["labels"] = json.dumps(survey.labels)
     group.attrs["arrays"] = json.dumps({k: [a.name, a.common is None] for k, a in survey.arrays.items()})
     size = max(survey.header_bytes, 1)
-    group.dimensions = {"byte": size, "boundary": len(space) + 1}
+    group.dimensions = {"byte": size, "boundary": len(points) + 1}
     group.create_variable("headers", ("byte",), "u1", chunks=(min(size, 1 << 18),), compression="gzip")
     group.create_variable("offsets", ("boundary",), "i8")
 
@@ -176,12 +178,12 @@ def _coordinate(file: Any, name: str, dimension: str, column: np.ndarray) -> Any
     return file.create_variable(name, (dimension,), h5py.string_dtype(), data=words)
 
 
-def _fill(file: h5py.File, space: Space, survey: _Survey, store: Store, stream: ForgivingStream) -> None:
+def _fill(file: h5py.File, points: Points, survey: _Survey, store: Store, stream: ForgivingStream) -> None:
     varying = {key: array for key, array in survey.arrays.items() if array.common is None}
     datasets = {key: file[array.name] for key, array in varying.items()}
     records, offset = store.records(), 0
     headers, offsets = file["models/headers"], file["models/offsets"]
-    for first, box, where in blocks(space.shape, _models_in_block(survey)):
+    for first, box, where in blocks(points.shape, _models_in_block(survey)):
         count = math.prod(box)
         arrays = {key: np.full((count, *survey.shape(array)), np.nan) for key, array in varying.items()}
         summary, texts = [], []

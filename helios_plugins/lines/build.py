@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from helios_core import InputError, __version__
-from helios_core.cli import say
+from helios_core.cli import ProgressDisplay, say
 from helios_core.files import atomic_write, checksum
 from helios_core.plugin import Array, Notice, gauss_points
 
@@ -23,7 +23,7 @@ from .axes import G_POINTS, Axes, check_values, wavenumber_range
 from .checkpoint import work_folder
 from .distribution import k_coefficients, summarise
 from .exomol import ExoMol
-from .progress import progress, tell
+from .messages import tell
 from .records import OutsidePartition
 from .sampling import BATCH_POINTS, Window, count_points, resolving_points, tile_bins
 from .sources import Recipe
@@ -125,17 +125,17 @@ def build(recipe: Recipe, axes: Axes, spectra: bool, workers: Workers, output: P
     exomol = [source for source in recipe.sources if isinstance(source, ExoMol)]
     if axes.temperatures:  # before hours are spent on reading
         check_partition([source.isotopologue(0) for source in exomol], axes.kelvin)
-    with progress("Checksums", sum(path.stat().st_size for path in recipe.files)) as advance:
+    with ProgressDisplay("Checksums", sum(path.stat().st_size for path in recipe.files)) as display:
         inputs = {}
         for path in recipe.files:
             inputs[str(path)] = checksum(path)
-            advance(path.stat().st_size)
+            display.advance(path.stat().st_size)
     abundances = [source.abundance for source in exomol]
     identity = [__version__, settings, abundances, axes.kelvin.tolist(), list(inputs.values())]
     with work_folder(output, hashlib.sha256(json.dumps(identity).encode()).hexdigest()) as folder:
         size = sum(path.stat().st_size for source in recipe.sources for path in source.line_files)
-        with progress("Reading lines", size) as advance:
-            gas = Absorption(recipe, fill_store(folder, recipe, span, advance, keep=True), workers)
+        with ProgressDisplay("Reading lines", size) as display:
+            gas = Absorption(recipe, fill_store(folder, recipe, span, display.advance, keep=True), workers)
         notices = [*recipe.notices, *gas.store.notices]
         kelvin = _usable_temperatures(gas, axes, notices)
         states = list(itertools.product(kelvin.tolist(), axes.bar.tolist()))
@@ -225,10 +225,10 @@ def _compute(product: _Distributions | _Spectra, lines: int, missing: dict[State
         say(f"Resuming: {total - len(missing)} of {total} (T, P) are done.")
     points = {state: count_points(product.windows(state)) for state in missing}
     line_cost = _POINTS_A_LINE * lines
-    with progress("Summing lines", sum(points.values()) + line_cost * len(points)) as advance:
+    with ProgressDisplay("Summing lines", sum(points.values()) + line_cost * len(points)) as display:
 
         def done(state: State, batch: list[Window]) -> None:
-            advance(count_points(batch) * (1 + line_cost / points[state]))
+            display.advance(count_points(batch) * (1 + line_cost / points[state]))
 
         for state, path in missing.items():
             with atomic_write(path) as draft, open(draft, "wb") as stream:

@@ -63,7 +63,7 @@ def _axis_options(*left_out: str, **helps: str) -> Callable[[Callable[..., Any]]
 
 
 def _finish(output: Path, work: Callable[[], tuple[str, Any]]) -> None:
-    from .progress import duration, tell
+    from .messages import duration, tell
 
     began = time.monotonic()
     with running():

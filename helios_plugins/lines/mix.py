@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from helios_core import InputError, Model, component
-from helios_core.cli import check_outputs
+from helios_core.cli import ProgressDisplay, check_outputs
 from helios_core.constants import BAR
 from helios_core.plugin import (
     Array,
@@ -27,7 +27,6 @@ from .._shared.quantiles import g_nodes, resample
 from .._shared.regrid import same_weights
 from .axes import G_POINTS, Axes, check_values, wavenumber_range
 from .convert import Outcome, shape_of
-from .progress import progress
 from .sources import entries
 from .writers import KTable, Provenance, helios_cautions, write_helios
 
@@ -85,7 +84,7 @@ def mix(folder: Path, axes: Axes, choices: dict[str, Any], output: Path) -> Outc
     absorption = np.empty((kelvin.size, bar.size, grid.bins, grid.g_points))
     rayleigh, mean_mass = np.empty(absorption.shape[:3]), np.empty(absorption.shape[:2])
     overlap, absorbers = settings["opacity"]["mixing"] == "random-overlap", {}  # type: ignore[var-annotated]
-    with progress("Mixing", kelvin.size) as advance:
+    with ProgressDisplay("Mixing", kelvin.size) as display:
         for row, temperature in enumerate(kelvin):
             air = Atmosphere(
                 levels, np.full(levels.size, temperature), setup.planet.gravity, grid, chemistry.composition
@@ -103,7 +102,7 @@ def mix(folder: Path, axes: Axes, choices: dict[str, Any], output: Path) -> Outc
             if row in (0, kelvin.size - 1):
                 for notice in _review([chemistry, *sources], air):
                     reviews.setdefault(notice, []).append(f"{temperature:g} K")
-            advance(1)
+            display.advance(1)
     for notice, where in reviews.items():
         notices.append(notice if len(where) > 1 else Notice(f"At {where[0]}: {notice.text}", notice.warning))
     table = KTable(

@@ -9,6 +9,7 @@ import argparse
 import contextlib
 import itertools
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
@@ -26,7 +27,8 @@ from support.cluster import Cluster
 from support.models import SMALL
 
 import helios_core
-from helios_plugins.grids import Grid, batches, records, run, solve_grid, solving, worker
+from helios_plugins.grids import Grid, records, run, solve_grid
+from helios_plugins.workers import pool, supervisor
 
 LOOP_MODELS = 60
 
@@ -71,12 +73,15 @@ def speed(folder, models, bins):
 
 def replaying(config, without=()):
     """The worker on this machine answers with copies of one record. All that the client does is as ever."""
-    record = records.encode(0, solving._without(helios_core.solve(config), without))
+    result = helios_core.solve(config)
+    kept = {name: variable for name, variable in result.variables.items() if name not in without}
+    record = records.encode(0, helios_core.Result(kept, result.attributes))
 
-    def solve(run, numbers, *_):  # with new bytes, which pickle cannot share
-        return [record._replace(number=n, arrays=bytes(bytearray(record.arrays))) for n in numbers], {}, 1e-3
+    def do_batch(worker, run, job, timeout, tasks, seconds):
+        outcomes = (pickle.dumps((record._replace(number=task.number), {})) for task in pickle.loads(tasks))
+        return supervisor.Answer(dict(enumerate(outcomes)), 1e-3)
 
-    worker.solve = solve
+    supervisor.do_batch = do_batch
 
 
 def some_models(count):
@@ -116,7 +121,7 @@ def task_cost(folder):
         cluster.add_worker()
         scheduler = psutil.Process(cluster.scheduler.pid)
         timing = timed("_solve", lambda: np.array([time.process_time(), sum(scheduler.cpu_times()[:2])]))
-        with timing as spent, mock.patch.object(batches, "MOST_MODELS", 1):
+        with timing as spent, mock.patch.object(pool, "MOST_TASKS", 1):
             for count in (2, 20, 420):
                 vary, output = {"planet.gravity": f"1e3:1e4:{count}"}, folder / f"{count}.nc"
                 solve_grid(SMALL, vary=vary, output=output, scheduler=cluster.address, progress=False)

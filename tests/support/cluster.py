@@ -26,6 +26,7 @@ def wait_for(condition, seconds=300):
 class Cluster:
     def __init__(self, folder):
         self._folder, self.processes = folder, []
+        (folder / "sitecustomize.py").write_text(_HIDE)
         file = folder / "scheduler.json"
         self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", file)
         wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
@@ -34,13 +35,13 @@ class Cluster:
     def _start(self, role, *arguments):
         with open(self._folder / f"{role}{len(self.processes)}.log", "w") as log:
             command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *LOOPBACK, *map(str, arguments)]
-            environment = os.environ | ENVIRONMENT | {"TEST_WORKER": "1"}
+            path = os.pathsep.join([ENVIRONMENT["PYTHONPATH"], str(self._folder)])
+            environment = os.environ | {"PYTHONPATH": path, "TEST_WORKER": "1"}
             self.processes.append(subprocess.Popen(command, env=environment, stdout=log, stderr=log))
         return self.processes[-1]
 
     def add_worker(self):
-        (hide := self._folder / "hide.py").write_text(_HIDE)
-        options = ["--nthreads", 1, "--no-nanny", "--local-directory", self._folder, "--preload", hide]
+        options = ["--nthreads", 1, "--no-nanny", "--local-directory", self._folder]
         return self._start("worker", self.address, *options)
 
     def close(self):

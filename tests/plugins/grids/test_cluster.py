@@ -14,8 +14,9 @@ from support.models import FLAGS, SMALL, small
 
 import helios_core
 from helios_core import InputError, PluginError
-from helios_plugins.grids import Grid, batches, dispatch, needs, solve_grid
+from helios_plugins.grids import Grid, run, solve_grid
 from helios_plugins.grids.store import open_store
+from helios_plugins.workers import pool
 
 
 @pytest.fixture(scope="module")
@@ -61,13 +62,13 @@ def test_a_table_goes_to_each_worker_once(cluster, tmp_path, monkeypatch):
     (table := folder / "table.txt").write_text("3.0" + " " * 250)
     sent, real = [], cluster.client.run
 
-    def run(function, *arguments, workers=None, **more):
+    def spy(function, *arguments, workers=None, **more):
         if workers:
-            sent.extend((worker, len(piece[2])) for worker in workers for piece in arguments[1])
+            sent.extend((worker, len(arguments[2])) for worker in workers)
         return real(function, *arguments, workers=workers, **more)
 
-    monkeypatch.setattr(cluster.client, "run", run)
-    monkeypatch.setattr(dispatch, "_PIECE_BYTES", 100)
+    monkeypatch.setattr(cluster.client, "run", spy)
+    monkeypatch.setattr(pool, "_PIECE_BYTES", 100)
     (log := tmp_path / "solves.log").touch()
     opacity = Moody(table=table, log=str(log))
     grid = solve_grid(
@@ -88,19 +89,19 @@ def test_a_table_goes_to_each_worker_once(cluster, tmp_path, monkeypatch):
 
 
 def test_a_worker_with_other_plugins_is_named_before_work_starts(cluster, tmp_path, monkeypatch):
-    def run():
+    def attempt():
         solve_grid(SMALL, vary={"solver": ["iso"]}, scheduler=cluster.client, output=tmp_path / "grid.nc")
 
     theirs = {("opacity", "grey"): "helios-rt 9.9", ("star", "exotic"): "helios-exotic 1.0"}
-    monkeypatch.setattr(needs, "plugins", lambda cases: (theirs, {}))
+    monkeypatch.setattr(run, "plugins_of", lambda cases: theirs)
     with pytest.raises(
         PluginError, match=r"not helios-rt 9\.9; lacks the star 'exotic' of helios-exotic"
     ) as error:
-        run()
+        attempt()
     assert all(address in str(error.value) for address in cluster.client.nthreads())
-    monkeypatch.setattr(dispatch, "__version__", "9.9")
+    monkeypatch.setattr(pool, "__version__", "9.9")
     with pytest.raises(PluginError, match=rf"has helios-rt {helios_core.__version__}, not 9\.9"):
-        run()
+        attempt()
     assert not list(tmp_path.iterdir())
 
 
@@ -125,8 +126,8 @@ def test_another_back_end_gets_its_batch_in_one_launch(cluster, tmp_path):
     assert_equals_serial_solves(grid, small())
 
 
-def test_workers_that_are_killed_lose_nothing(cluster, tmp_path, monkeypatch):
-    """One is killed from outside and one by a model. A worker that joins late finishes the grid."""
+def test_workers_that_are_killed_lose_nothing(cluster, tmp_path):
+    """One is killed from outside and one by a model. Workers that join late finish the grid."""
     (log := tmp_path / "solves.log").touch()
 
     def kill_one():
@@ -143,12 +144,13 @@ def test_workers_that_are_killed_lose_nothing(cluster, tmp_path, monkeypatch):
     assert not list(grid.failures())
     assert_equals_serial_solves(grid, small())
 
-    def replace_the_last():
+    def replace_two():
         cluster.workers[1].wait(300)
+        cluster.add_worker().wait(300)  # on which the model is tried alone
         cluster.add_worker()
 
-    monkeypatch.setattr(batches, "MOST_STRIKES", 1)
-    (replacer := threading.Thread(target=replace_the_last)).start()
+    cluster.client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0))
+    (replacer := threading.Thread(target=replace_two)).start()
     vary = {"opacity.mood": ["kills-worker", "fine"]}
     grid = solve_grid(
         SMALL, opacity=Moody(), vary=vary, scheduler=cluster.client, output=tmp_path / "other.nc"
@@ -160,16 +162,16 @@ def test_workers_that_are_killed_lose_nothing(cluster, tmp_path, monkeypatch):
 
 
 def test_retry_solves_the_failed_models_alone(cluster, tmp_path):
-    def run(**more):
-        vary = {"opacity.pause": [0, 9]}
+    def attempt(**more):
+        vary = {"opacity.pause": [0, 5]}
         return solve_grid(
             SMALL, opacity=Moody(), vary=vary, scheduler=cluster.client, output=tmp_path / "grid.nc", **more
         )
 
-    first = run(timeout=8)
-    assert [values for values, _ in first.failures()] == [{"opacity.pause": 9}]
+    first = attempt(timeout=4)
+    assert [values for values, _ in first.failures()] == [{"opacity.pause": 5}]
     seconds = first.result(0).solve_seconds
-    second = run(retry=True)
+    second = attempt(retry=True)
     assert not list(second.failures())
     assert second.result(0).solve_seconds == seconds
 

@@ -123,9 +123,9 @@ def test_files_are_told_by_content(ragged, helios, tmp_path):
 def test_version_1_is_still_read(tmp_path):
     """Both samples are of one run, with planet.internal_temperature=100,300."""
     shutil.copy(SAMPLES / "grid_v1.nc.progress", store_path(output := tmp_path / "grid.nc"))
-    space = Plan(SMALL, {}, Variations({"planet.internal_temperature": "100,300"}, None, None, 0)).space
+    points = Plan(SMALL, {}, Variations({"planet.internal_temperature": "100,300"}, None, None, 0)).points
     with open_store(output) as store:
-        writer.write(output, space, {}, store, {"identity": store.identity})
+        writer.write(output, points, {}, store, {"identity": store.identity})
     pairs = zip(Grid.load(SAMPLES / "grid_v1.nc").results(), Grid.load(output).results(), strict=True)
     for ((values, result), (_, stored)), internal in zip(pairs, (100, 300), strict=True):
         assert values == {"planet.internal_temperature": internal}
@@ -149,14 +149,14 @@ def test_failures_are_recorded_and_the_rest_finish(helios, tmp_path, request):
         tmp_path / "grid.nc",
         "--json",
     ]
-    arguments += ["--set", "planet.internal_temperature=500", "--timeout", 10, "--workers", 2]
+    arguments += ["--set", "planet.internal_temperature=500", "--timeout", 5, "--workers", 2]
     arguments += ["--without", "flux_up,flux_dwn"]
     outcome = helios(*arguments, "--plot", tmp_path / "grid.png")
     assert outcome.exit_code == 3
     assert "6/6 models, 4 failed" in outcome.stderr and "models/s" in outcome.stderr
     reasons = [failure["reason"] for failure in json.loads(outcome.stdout)["failures"]]
     for reason, words in zip(
-        reasons, ("bad mood", "timeout of 10 s", "signal 9", "max_iterations"), strict=True
+        reasons, ("bad mood", "timeout of 5 s", "signal 9", "max_iterations"), strict=True
     ):
         assert words in reason
     assert (tmp_path / "grid.png").stat().st_size > 1000
@@ -177,7 +177,6 @@ CLIENT = """
 import os, resource, signal, sys
 from support.grid_components import Moody
 from support.models import FLAGS, SMALL
-from helios_plugins import hdf5
 from helios_plugins.grids import solve_grid, store, writer
 from helios_core import InputError
 
@@ -345,3 +344,14 @@ def test_warnings_that_differ_only_in_their_numbers_are_told_once(helios, tmp_pa
     said = helios("grid", *FLAGS, *shallow, "--workers", 1, "-o", tmp_path / "grid.nc").stderr
     assert said.count("The bottom of the column") == 1
     assert "(This or the like in 3 of the models.)" in said
+
+
+@pytest.mark.parametrize(
+    "planet", [{}, {"planet.name": "GJ 1214b"}, {"planet.radius": 1.216, "star.radius": 1}]
+)
+def test_a_model_says_which_values_are_the_default_planet_s(planet):
+    plan = Plan(SMALL | planet, {}, Variations({"planet.gravity": [1500]}, None, None, 0))
+    task = plan.task(0)
+    result = helios_core.Model(task.settings, settings=task.numbers).solve()
+    assert_same(result, helios_core.solve(SMALL | planet, settings=task.numbers))
+    assert any("those of HD 189733b" in note for note in result.notes) == ("planet.name" not in planet)

@@ -12,7 +12,6 @@ from support.models import FLAGS, SMALL
 import helios_core
 from helios_core import InputError
 from helios_core._config.sections import SECTIONS
-from helios_plugins.grids.batches import Backlog
 from helios_plugins.grids.plan import Plan
 from helios_plugins.grids.records import blocks
 from helios_plugins.grids.rows import read_rows
@@ -43,23 +42,23 @@ def plan(vary=None, rows=None, sobol=None, seed=0, config=SMALL, **choices):
     ],
 )
 def test_values(key, values, expected):
-    found = plan({key: values}).space.columns[key].tolist()
+    found = plan({key: values}).points.columns[key].tolist()
     assert found == expected
     assert list(map(type, found)) == list(map(type, expected))
 
 
 def test_a_sobol_sample_is_even_and_repeatable():
     vary = {"planet.gravity": "1e2:1e4:log", "solver": "iso,noniso", "chemistry.c_to_o": "0.2:1.8"}
-    space = plan(vary, sobol=16).space
-    assert space.shape == (16, 2)
+    points = plan(vary, sobol=16).points
+    assert points.shape == (16, 2)
     cells = (
-        (np.log10(space.columns["planet.gravity"]) - 2) // 0.5,
-        (space.columns["chemistry.c_to_o"] - 0.2) // 0.4,
+        (np.log10(points.columns["planet.gravity"]) - 2) // 0.5,
+        (points.columns["chemistry.c_to_o"] - 0.2) // 0.4,
     )
     assert sorted(zip(*cells, strict=True)) == list(itertools.product(range(4), repeat=2))
     for seed, same in ((0, True), (1, False)):
-        again = Variations(vary, None, 16, seed).space(None)
-        assert np.array_equal(again.columns["planet.gravity"], space.columns["planet.gravity"]) == same
+        again = Variations(vary, None, 16, seed).points(None)
+        assert np.array_equal(again.columns["planet.gravity"], points.columns["planet.gravity"]) == same
 
 
 @pytest.mark.parametrize(
@@ -115,8 +114,8 @@ def test_an_option_is_not_lost_to_the_component_before():
 
 def test_what_is_said_of_the_configuration_is_kept():
     made = plan({"stepper": "fixed,newton"}, config=SMALL | {"stepper": "fixed", "stepper.timestep": 5})
-    assert not made.notices[0]
-    assert ["stepper.timestep is dropped" in notice.text for notice in made.notices[1]] == [True]
+    assert not made.task(0).notices
+    assert ["stepper.timestep is dropped" in notice.text for notice in made.task(1).notices] == [True]
 
 
 def test_the_units_of_the_core_keys_are_those_declared():
@@ -128,21 +127,9 @@ def test_every_model_is_handed_out_once_with_its_neighbours():
     made = plan(
         {"solver": "iso,noniso", "planet.gravity": "500,100,400,200,300", "chemistry.c_to_o": "1,2,3"}
     )
-    backlog = Backlog(made, None, 30)
-    batches = list(iter(lambda: backlog.take(7, 1, True), []))
-    assert sorted(itertools.chain(*batches)) == list(range(30))
-    assert [made.space.point(number)["planet.gravity"] for number in batches[0]] == [100, 200, 300, 400, 500]
-
-
-def test_only_the_model_that_was_alone_on_a_lost_worker_is_blamed():
-    backlog = Backlog(plan({"planet.gravity": "100:800:8"}), None, 8)
-    assert backlog.strike(backlog.take(2, 1, True)) == []
-    assert [backlog.take(2, 1, False) for _ in range(2)] == [[0], [1]]
-    assert backlog.strike([0, 1]) == []
-    assert list(itertools.chain(*iter(lambda: backlog.take(2, 1, False), []))) == [2, 3, 4, 5, 6, 7]
-    assert backlog.take(2, 1, True) == [0] and backlog.is_last_try(0)
-    assert backlog.strike([0]) == [0]
-    assert backlog.take(2, 1, True) == [1] and not backlog
+    order = list(made.order())
+    assert sorted(order) == list(range(30))
+    assert [made.task(number).numbers["planet.gravity"] for number in order[:5]] == [100, 200, 300, 400, 500]
 
 
 @given(st.lists(st.integers(1, 6), min_size=1, max_size=4).map(tuple), st.integers(1, 50))
@@ -168,7 +155,7 @@ def test_blocks_cover_a_grid_in_order(shape, most):
 )
 def test_rows(tmp_path, content):
     (path := tmp_path / "rows.csv").write_bytes(content)
-    columns = {key.lower(): column.tolist() for key, column in plan(rows=path).space.columns.items()}
+    columns = {key.lower(): column.tolist() for key, column in plan(rows=path).points.columns.items()}
     assert columns == {"planet": ["GJ 1214b", "WASP-8b"], "planet.gravity": [1050.5, 2000]}
 
 

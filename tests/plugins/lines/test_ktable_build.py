@@ -1,6 +1,7 @@
 """`helios ktable build`, and the files that it writes."""
 
 import json
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -12,7 +13,7 @@ from support.line_lists import STEM, direct_sum, record, rotor_lines
 
 import helios_core
 from helios_core.files import checksum
-from helios_plugins.lines import build, cross_sections, progress, sampling
+from helios_plugins.lines import build, cross_sections, sampling
 from helios_plugins.opacity.catalogue import find_tables
 
 SAMPLE = Path(__file__).parents[2] / "samples" / "k_table_v1.h5"
@@ -145,10 +146,9 @@ def test_an_interrupted_build_resumes(helios, toy, table, tmp_path, monkeypatch)
 
 
 def test_progress_has_a_time_estimate(helios, toy, tmp_path, monkeypatch):
-    monkeypatch.setattr(progress, "LOG_INTERVAL", 0)
+    monkeypatch.setattr("helios_core._cli.progress._FIRST_LINE", 0)
     outcome = helios("ktable", "build", toy, "-o", tmp_path / "a.h5", *SMALL)
-    assert "Summing lines: " in outcome.stderr
-    assert " s left" in outcome.stderr
+    assert re.search(r"Summing lines: \d+%, \d:\d\d:\d\d left", outcome.stderr)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
-"""What a worker needs for a grid: plugins and files."""
+"""What a worker must have to set models up: the same plugins as here, and the same files."""
 
+import contextlib
 import functools
 import os
 from collections.abc import Iterator, Mapping
@@ -17,7 +18,10 @@ from .settings import class_of, components, is_object, map_text
 
 MAX_FILES = 100_000
 _DEPTH = 3
-_HOOKS_IN_A_SOLVE = ("helios_result_variables", "helios_table_formats")
+_HOOKS_IN_A_SOLVE = ("helios_result_variables", "helios_review", "helios_table_formats")
+
+Plugins = dict[tuple[str, str], str | type]
+"""By kind and name: the package that has it, or its class if that was registered in this process."""
 
 
 @functools.cache
@@ -37,21 +41,22 @@ def provider(kind: str, name: str) -> str | None:
     return f"{point.dist.name} {point.dist.version}" if point else None
 
 
-def plugins(cases: list[dict[str, Any]]) -> tuple[dict[tuple[str, str], str], dict[tuple[str, str], type]]:
-    """By kind and name: the packages of the installed plugins, and the classes registered in this process."""
+def plugins_of(cases: list[dict[str, Any]]) -> Plugins:
+    """Those that any of these settings use."""
     named = {(kind, s["name"]) for case in cases for kind, s in components(case) if not is_object(s["name"])}
     for hook in _HOOKS_IN_A_SOLVE:
         owners = (each.plugin_name.partition(" (")[0] for each in getattr(hooks(), hook).get_hookimpls())
         named |= {("hooks", owner) for owner in owners if provider("hooks", owner)}
-    installed = {key: package for key in sorted(named) if (package := provider(*key))}
-    return installed, {key: class_of(*key) for key in sorted(named - installed.keys())}
+    return {key: provider(*key) or class_of(*key) for key in sorted(named)}
 
 
-def shortcomings(installed: Mapping[tuple[str, str], str]) -> list[str]:
-    """How this process differs from the one whose `plugins` these are."""
+def adopt(plugins: Plugins) -> list[str]:
+    """Registers another process's classes, and returns how our packages differ from its own."""
     found = []
-    for (kind, name), wanted in installed.items():
-        if (own := provider(kind, name)) is None:
+    for (kind, name), wanted in plugins.items():
+        if isinstance(wanted, type):
+            helios_core.register(wanted, kind, name)
+        elif (own := provider(kind, name)) is None:
             found.append(f"lacks the {kind} '{name}' of {wanted}")
         elif own != wanted:
             found.append(f"has {own}, not {wanted}")
@@ -60,8 +65,8 @@ def shortcomings(installed: Mapping[tuple[str, str], str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-class Files:
-    """The files of a grid. `varied` names the sections in which a number may choose among a folder's files."""
+class InputFiles:
+    """The files of these settings. `varied` names the sections in which a number may choose among a folder's files."""
 
     def __init__(self, cases: list[dict[str, Any]], inputs: Mapping[str, str], varied: set[str]) -> None:
         self.checksums = dict(inputs)
@@ -101,6 +106,24 @@ class Files:
         return None
 
 
+def provide(path: str, mirror: str, size: int, digest: str | None) -> bool:
+    """Whether the mirror has a file of the manifest. One that is on this worker's disk already is linked."""
+
+    def is_right(file: Path) -> bool:
+        return file.is_file() and file.stat().st_size == size and digest in (None, digest and checksum(file))
+
+    (copy := Path(mirror + path)).parent.mkdir(parents=True, exist_ok=True)
+    if copy.exists() and not copy.is_symlink():  # it was sent, or is on its way
+        return is_right(copy)
+    if not (os.access(path, os.R_OK) and is_right(Path(path))):
+        if copy.is_symlink():
+            copy.unlink(missing_ok=True)
+        return False
+    with contextlib.suppress(FileExistsError):  # another process of this worker was quicker
+        copy.symlink_to(path)
+    return True
+
+
 def _paths(case: dict[str, Any]) -> set[tuple[str, str]]:
     found = set()
     for name, section in case.items():
@@ -120,5 +143,5 @@ def _walk(root: Path) -> Iterator[Path]:
         if (count := count + len(names)) > MAX_FILES:
             raise InputError(f"{root} is past the limit of {MAX_FILES:,} files. Name a smaller folder.")
         files = (Path(folder, name) for name in names if not name.startswith("."))
-        # Closing the store's file in this process would give up its lock.
+        # Closing a run's progress file in this process would give up its lock.
         yield from (file for file in files if file.is_file() and ".progress" not in file.suffix)

@@ -26,7 +26,7 @@ class Axis:
 
 
 @attrs.frozen(eq=False)
-class Space:
+class Points:
     """Models are numbered as the dataset holds them: the last axis runs fastest."""
 
     axes: tuple[Axis, ...]

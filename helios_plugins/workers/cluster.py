@@ -1,9 +1,10 @@
-"""Getting a Dask client, and calling our functions on its workers."""
+"""Getting a Dask client."""
 
 import contextlib
 import logging
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from typing import Any
 
 from helios_core import InputError
@@ -20,6 +21,18 @@ _LOCAL_CONFIG = {
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.admin.system-monitor.interval": "5s",
 }
+
+
+def check_options(scheduler: Any, workers: int | None, timeout: float) -> None:
+    """The flags of any command that has a pool."""
+    if isinstance(scheduler, str) and not scheduler.strip():
+        raise InputError("--scheduler is empty. Give its address, or leave it out to use this machine.")
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers is for this machine, and --scheduler brings its own. Keep one.")
+    if workers is not None and not 1 <= workers <= 4096:
+        raise InputError(f"--workers must be from 1 to 4096, not {workers}.")
+    if not 0 < timeout <= 1e6:
+        raise InputError(f"--timeout must be above 0 and at most 1e6 seconds, not {timeout:g}.")
 
 
 @contextlib.contextmanager
@@ -42,7 +55,7 @@ def connected(scheduler: Any, processes: int | None, threads: int) -> Iterator[A
                 dashboard_address=None,
                 scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},  # Dask always opens this port
                 memory_limit=0,
-                local_directory=stack.enter_context(tempfile.TemporaryDirectory(prefix="helios-grid-")),
+                local_directory=stack.enter_context(tempfile.TemporaryDirectory(prefix="helios-workers-")),
                 silence_logs=logging.CRITICAL,
             )
             scheduler = stack.enter_context(cluster)
@@ -58,13 +71,34 @@ def connected(scheduler: Any, processes: int | None, threads: int) -> Iterator[A
         yield scheduler
 
 
-def remote(name: str) -> Callable[..., Any]:
-    """A function of `worker`, in a form that the scheduler can pass on without having helios-rt itself."""
-    target = f"{__package__}.worker:{name}"
+@contextlib.contextmanager
+def reaching(client: Any) -> Iterator[None]:
+    """For a block that talks to the scheduler."""
+    try:
+        if client.status != "running":
+            raise OSError("the connection is closed")
+        yield
+    except (OSError, RuntimeError, CancelledError) as error:
+        raise InputError(
+            f"The scheduler was lost: {error}. The finished models are safe: run the command again."
+        ) from None
 
-    def call(*arguments: Any, dask_worker: Any = None) -> Any:
-        import pkgutil
 
-        return pkgutil.resolve_name(target)(*arguments, *([dask_worker] if name == "keep" else []))
+def remote_batch() -> Callable[..., Any]:
+    """Our one Dask task. It is pickled by value, so the scheduler need not have helios-rt itself."""
+    module = f"{__package__}.supervisor"
 
-    return call
+    def do_batch(version: str, *arguments: Any) -> tuple[str, Any]:
+        from importlib import import_module
+
+        worker = import_module("distributed").get_worker()
+        try:
+            if (own := import_module("helios_core").__version__) != version:
+                return worker.address, f"has helios-rt {own}, not {version}"
+            return worker.address, import_module(module).do_batch(worker, *arguments)
+        except ImportError:
+            return worker.address, f"lacks helios-rt {version}"
+        except OSError as error:
+            return worker.address, f"failed: {error}"
+
+    return do_batch
