@@ -1,12 +1,9 @@
 """Reading text of any length in blocks, with the number of each line."""
 
-import codecs
-import io
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import IO
 
 import attrs
 import numpy as np
@@ -16,7 +13,8 @@ from helios_core import InputError
 from helios_core.files import open_binary, read_text
 from helios_core.plugin import Array
 
-BLOCK_BYTES = 1 << 22
+from .._shared.formats.text import whole_lines
+
 _TITLE = re.compile(rb"(?!\s*\d+\s)(?!.*\d[.,]\d).*[A-Za-z]{2}")
 _LOST_EXPONENT = re.compile(rb"(?<=[\d.])(?=[-+]\d{3}\s*$)")  # Fortran writes 1.0-100 for 1.0E-100
 
@@ -69,7 +67,7 @@ def blocks(path: Path, advance: Callable[[float], None] = lambda _: None) -> Ite
     """The lines of a file, compressed or not. `advance` is told of the bytes read from the disk."""
     done, position, begun = 0, 0, False
     with open_binary(path) as stream:
-        for data in _whole_lines(path, stream):
+        for data in whole_lines(path, stream):
             lines = list(map(bytes.rstrip, data.splitlines()))
             numbers = np.arange(done + 1, done + len(lines) + 1)
             done += len(lines)
@@ -95,18 +93,3 @@ def first_lines(path: Path) -> list[bytes]:
         return []
     lines = [line.rstrip() for line in lines if line.lstrip()[:1] not in (b"", b"#")]
     return [line for line in lines if not _TITLE.match(line)][:20]
-
-
-def _whole_lines(path: Path, stream: IO[bytes]) -> Iterator[bytes]:
-    data = stream.read(BLOCK_BYTES)
-    if b"\0" in data[:200]:  # UTF-16 or UTF-32, which only a short list is ever saved in
-        stream = io.BytesIO(read_text(path).encode())
-        data = stream.read(BLOCK_BYTES)
-    data = data.removeprefix(codecs.BOM_UTF8)
-    while more := stream.read(BLOCK_BYTES):
-        end = data.rfind(b"\n") + 1 or data.rfind(b"\r", 0, -1) + 1
-        if not end and len(data) >= BLOCK_BYTES:
-            raise InputError(f"{path} has a line of over {BLOCK_BYTES:,} characters. It is not a line list.")
-        yield data[:end]
-        data = data[end:] + more
-    yield data.rstrip(b"\x1a")

@@ -99,7 +99,7 @@ def _named_by(path: Path) -> tuple[str, ...] | None:
             return gases
     if match := _ISOTOPOLOGUE.match(path.name):
         return parse_gases(match[0])
-    words = re.split(r"[_. ]", path.name)
+    words = re.split(r"[_. ]", path.name.removeprefix("opac"))  # Exo_Transmit's opacH2O.dat
     return parse_gases("_".join(words[:2]) if words[0].upper() == "CIA" else words[0])
 
 

@@ -17,6 +17,7 @@ K = np.sort(10 ** np.random.default_rng(1).uniform(-25, -20, (3, 2, 4, 5)))
 WAVENUMBERS = np.array([1000.0, 4000.0, 7000.0, 11000.0])
 CIA = 10 ** np.random.default_rng(2).uniform(-46, -44, (3, 4))  # cm⁵/molecule²
 MEAN_MASS = 4e-24
+LOSCHMIDT = 2.686780111e19  # cm⁻³
 
 
 def write_hdf5(path, datasets, units=None):
@@ -50,6 +51,15 @@ def write_premixed(path, rayleigh=1e-27, mass=2.3, **more):
     return write_helios(path, K * 1e21, meanmolmass=masses, **scattering, **more)
 
 
+def write_picaso(path, k=K, kelvin=KELVIN, bars=BARS, wavenumbers=1e4 / MICRONS[::-1], weights=WEIGHTS):
+    """`k` is by rising wavelength, and `wavenumbers` are the rising edges."""
+    conditions = {"temperatures": np.repeat(kelvin, len(bars)), "pressures": np.tile(bars, len(kelvin))}
+    bins = {"wno": (wavenumbers[1:] + wavenumbers[:-1]) / 2, "delta_wno": np.diff(wavenumbers)}
+    logarithms = np.log(np.maximum(k, 1e-200)).swapaxes(0, 1)[:, :, ::-1]
+    rest = {"nc_p": np.full(len(kelvin), float(len(bars))), "gauss_wts": weights, "kcoeffs": logarithms}
+    return write_hdf5(path, conditions | bins | rest)
+
+
 def write_kta(path, gas=1, start=1.5, step=1.0):
     axes = np.concatenate([NODES, WEIGHTS, [0, 0], BARS / 1.01325, KELVIN])
     header = struct.pack("<2i3f5i", 11 + axes.size, 4, start, step, 0, 2, 3, 5, gas, 0)
@@ -72,6 +82,42 @@ def write_exofms(path, title="H2O", older=False):
     return path
 
 
+def write_exo_transmit(path, sigma=K[..., 0], microns=MICRONS[:4] + 0.5, label=np.log10):
+    """`sigma` is (temperatures, pressures, wavelengths), cm²."""
+    lines = [_row(KELVIN), _row(BARS * 1e5)]
+    for micron, table in zip(microns, sigma.T, strict=True):
+        lines += [_row([micron * 1e-6]), *map(_row, np.column_stack([label(BARS * 1e5), table * 1e-4]))]
+    path.write_text("\n".join([*lines, ""]))
+    return path
+
+
+def write_exo_transmit_cia(path, values=CIA, columns=14):
+    """Only the second pair, H2-He, absorbs."""
+    lines = [_row(KELVIN)]
+    for kelvin, spectrum in zip(KELVIN, values, strict=True):
+        table = np.zeros((WAVENUMBERS.size, columns + 1))
+        table[:, 0], table[:, 2] = 0.01 / WAVENUMBERS, spectrum * 1e-10
+        lines += [_row([kelvin]), *map(_row, table[::-1])]
+    path.write_text("\n".join([*lines, ""]))
+    return path
+
+
+def write_petitradtrans_cia(path, values=CIA, pair=("H2", "He")):
+    datasets = {
+        "t": KELVIN,
+        "wavenumbers": WAVENUMBERS,
+        "alpha": values * LOSCHMIDT**2,
+        "mol_name": list(pair),
+    }
+    return write_hdf5(path, datasets, {"alpha": "cm^-1", "wavenumbers": "cm^-1"})
+
+
+def write_transit_cia(path, values=CIA):
+    rows = "\n".join(map(_row, np.column_stack([WAVENUMBERS, values.T * LOSCHMIDT**2])))
+    path.write_text(f"# A comment\n\ni H2 He\nt  {_row(KELVIN)}\n\n# cm-1, cm-1 amagat-2\n{rows}\n")
+    return path
+
+
 def hitran_block(kelvin, wavenumbers, values, pair="H2-He"):
     header = f"{pair:>20}{20:10.3f}{9999:10.3f}{len(values):7d}{kelvin:7.1f} 1.000E-44 -.999   6\n"
     return header + "".join(f"{x:10.4f} {y:.9E}\n" for x, y in zip(wavenumbers, values, strict=True))
@@ -84,7 +130,7 @@ def write_hitran(path, values=CIA, pair="H2-He"):
 
 
 def write_borysow(path, values=CIA):
-    rows = "\n".join(map(_row, np.column_stack([WAVENUMBERS, values.T * 2.686780111e19**2])))
+    rows = "\n".join(map(_row, np.column_stack([WAVENUMBERS, values.T * LOSCHMIDT**2])))
     path.write_text(f"# A comment\n@SPECIES\nH2 He\n\n@TEMPERATURES\n{_row(KELVIN)}\n@DATA\n{rows}\n")
     return path
 

@@ -5,19 +5,36 @@ from pathlib import Path
 from helios_core import InputError
 from helios_core.tables import TableFormat
 
-from . import cia_text, exofms, exomolop, helios3, hitemp80, nemesis
+from . import (
+    cia_hdf5,
+    cia_text,
+    exo_transmit,
+    exofms,
+    exomolop,
+    helios3,
+    hitemp80,
+    hitran_cia,
+    nemesis,
+    picaso,
+)
 from .common import Mixture, blame
 
 FORMATS: tuple[TableFormat, ...] = (
     exomolop.TABLE,
     helios3.SPECIES,
+    picaso.K_TABLE,
+    cia_hdf5.PETITRADTRANS,
+    cia_hdf5.EXO_K,
     hitemp80.K_TABLE,
     hitemp80.CIA,
     nemesis.K_TABLE,
     nemesis.CIA,
     exofms.K_TABLE,
-    cia_text.HITRAN,
+    exo_transmit.GAS,
+    exo_transmit.CIA,
+    hitran_cia.CIA,
     cia_text.BORYSOW,
+    cia_text.TRANSIT,
 )
 
 

@@ -26,7 +26,7 @@ _WAVENUMBER = {"cm-1": 1.0, "1/cm": 1.0, "wavenumbers": 1.0, "m-1": 0.01, "1/m":
 _OPACITY = {"cm2/molecule": 1.0, "cm2": 1.0, "m2/molecule": 1e4, "m2": 1e4, "cm2/g": 1.0, "m2/kg": 10.0}
 
 
-def _unit(file: Any, name: str, known: dict[str, float], usual: str = "") -> str:
+def unit_of(file: Any, name: str, known: dict[str, float], usual: str = "") -> str:
     stated = words(dataset(file, name).attrs.get("units", usual))
     spelt = stated.lower().translate(str.maketrans("", "", " ^*"))
     if spelt not in known:
@@ -39,7 +39,7 @@ def _read(path: Path) -> list[GasTable]:
     with open_hdf5(path) as file:
         name = "kcoeff" if "kcoeff" in file else "xsecarr"
         axis = "bin_edges" if "bin_edges" in file or name == "kcoeff" else "bin_centers"
-        edges = numbers(file, axis) * _WAVENUMBER[_unit(file, axis, _WAVENUMBER, "cm-1")]
+        edges = numbers(file, axis) * _WAVENUMBER[unit_of(file, axis, _WAVENUMBER, "cm-1")]
         kelvin = numbers(file, "t")
         stated = words(dataset(file, "p").attrs.get("units", ""))
         if not (size := unit_size(stated, "pressure")):
@@ -54,7 +54,7 @@ def _read(path: Path) -> list[GasTable]:
             weights, shape = np.ones(1), (pressures.size, kelvin.size, edges.size)
             edges = edges_around(edges)
         check_shape(f"'{name}'", dataset(file, name).shape, shape)
-        unit = _unit(file, name, _OPACITY, "cm2/molecule")
+        unit = unit_of(file, name, _OPACITY, "cm2/molecule")
         notes = (
             () if "units" in file[name].attrs else ("it states no unit; cm²/molecule, the usual, is taken.",)
         )

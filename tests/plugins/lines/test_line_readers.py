@@ -9,7 +9,8 @@ import pytest
 from support.line_lists import C2, STEM, direct_sum, record, rotor, rotor_lines, write_exomol
 
 from helios_core import InputError
-from helios_plugins.lines import cross_sections, store, text
+from helios_plugins._shared.formats import text
+from helios_plugins.lines import cross_sections, store
 
 BAND = {"range": (1900, 2350), "step": 0.05}
 pytestmark = pytest.mark.filterwarnings("ignore:A step of")

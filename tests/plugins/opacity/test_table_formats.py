@@ -18,11 +18,17 @@ GAS_WRITERS = {
     "hitemp80": files.write_hitemp80,
     "exomolop": files.write_exomolop,
     "helios": files.write_helios,
+    "picaso": files.write_picaso,
     "nemesis": files.write_kta,
     "exofms": files.write_exofms,
     "older exofms": lambda path: files.write_exofms(path, older=True),
 }
-PAIR_WRITERS = {"hitran": files.write_hitran, "borysow": files.write_borysow}
+PAIR_WRITERS = {
+    "hitran": files.write_hitran,
+    "borysow": files.write_borysow,
+    "transit": files.write_transit_cia,
+    "exo_transmit": files.write_exo_transmit_cia,
+}
 
 
 def only(path):
@@ -36,7 +42,9 @@ def whole(table):
 
 @pytest.mark.parametrize("kind", GAS_WRITERS)
 def test_every_k_table_format_gives_the_same_table(tmp_path, kind):
-    absorber = only(GAS_WRITERS[kind](tmp_path / ("H2O_opac.any" if kind == "helios" else "unnamed")))
+    absorber = only(
+        GAS_WRITERS[kind](tmp_path / ("H2O_opac.any" if kind in ("helios", "picaso") else "unnamed"))
+    )
     table = absorber.table
     assert (absorber.name, table.per_gram) == ("H2O", kind == "helios")
     found = (table.temperatures, table.pressures, table.edges, table.g_weights, whole(table))
