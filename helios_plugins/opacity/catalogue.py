@@ -13,16 +13,26 @@ from helios_core.tables import GasTable, PairTable, TableFormat
 
 from .._shared.formats import is_mixture
 from .._shared.formats.common import blame
-from .._shared.species import formula, is_formula
+from .._shared.formats.text import first_lines
+from .._shared.formats.unread import glimpse, why_unread
+from .choice import PACKED, best_forms
+from .gas_names import gases_of, named_by, parse_gases as parse_gases
 from .wording import listing
 
 MAX_FILES = 5000  # in a folder and those below it
 _DEPTH = 2  # petitRADTRANS keeps its tables as GAS/ISOTOPOLOGUE/FILE
+# The folders of its input_data that lead there, which add nothing to the depth, and those that hold no gas.
+_ON_THE_WAY = {
+    "input_data", "opacities", "lines", "correlated_k", "corr_k", "line_by_line", "continuum",
+    "collision_induced_absorptions",
+}  # fmt: skip
+_OFF_THE_WAY = {"clouds", "planet_data", "pre_calculated_chemistry", "stellar_spectra"}
 _CIA_FOLDER = re.compile(r"cia|continu|collision", re.IGNORECASE)
 _TABLE_SUFFIXES = {".h5", ".hdf5", ".kta", ".cia", ".tab", ".txt", ".dat"}
-_ISOTOPOLOGUE = re.compile(r"\d+[A-Z][a-z]?\d*(-\d+[A-Z][a-z]?\d*)*(_p|\+)?(?=__|\.|$)")
-# HELIOS's names for opacity that needs a partner. Its values are per gram of the last gas.
-_HELIOS_SPECIES = {"H-_bf": ("H-",), "H-_ff": ("e-", "H"), "He-_": ("e-", "He")}
+_AS_TEXT = (
+    "If it is CIA in cm⁻¹ amagat⁻², with a row a wavenumber in cm⁻¹ and a column a temperature, put these "
+    "five lines in place of its header: @SPECIES, the two gases, @TEMPERATURES, their values, and @DATA."
+)
 
 
 @attrs.frozen(eq=False)
@@ -65,6 +75,8 @@ class Catalogue:
     absorbers: tuple[Absorber, ...]
     skipped: tuple[str, ...] = ()
     """Files and folders that were passed over."""
+    spare: tuple[Absorber, ...] = ()
+    """Lesser forms of tables that are among the absorbers."""
 
 
 def table_formats() -> list[TableFormat]:
@@ -81,46 +93,6 @@ def format_of(path: Path) -> TableFormat | None:
         return next((entry for entry in table_formats() if entry.recognises(path)), None)
 
 
-def parse_gases(name: str) -> tuple[str, ...] | None:
-    """The gas or the pair that a word stands for: H2O, 1H2-16O, H2-He, H2-He CIA or CIA_H2He."""
-    word, marked = re.subn(r"^cia[-_ ]|[-_ ]cia$", "", name.strip(), flags=re.IGNORECASE)
-    if marked and "-" not in word:
-        usual = r"(H2O|CO2|CH4|H2|He|N2|O2|CO|Ar|H)"
-        word = re.sub(f"^{usual}{usual}$", r"\1-\2", word)
-    first, _, second = word.replace("--", "-").partition("-")
-    if second and first[:1].isalpha() and is_formula(first) and is_formula(second):
-        return formula(first), formula(second)
-    return (formula(word),) if is_formula(word) and not marked else None
-
-
-def _named_by(path: Path) -> tuple[str, ...] | None:
-    for start, gases in _HELIOS_SPECIES.items():
-        if path.name.startswith(start):
-            return gases
-    if match := _ISOTOPOLOGUE.match(path.name):
-        return parse_gases(match[0])
-    words = re.split(r"[_. ]", path.name.removeprefix("opac"))  # Exo_Transmit's opacH2O.dat
-    return parse_gases("_".join(words[:2]) if words[0].upper() == "CIA" else words[0])
-
-
-def _gases(table: GasTable | PairTable, path: Path) -> tuple[str, ...]:
-    stated = (table.gas,) if isinstance(table, GasTable) else table.gases or ("", "")
-    named = _named_by(path)
-    # petitRADTRANS calls every isotopologue by its molecule inside the file, and tells them apart by name.
-    if named and len(stated) == 1 and named[0][0].isdigit():
-        return named
-    if all(map(is_formula, stated)):
-        return tuple(map(formula, stated))
-    if named and (len(named) == len(stated) or (isinstance(table, GasTable) and table.per_gram)):
-        return named
-    if isinstance(table, PairTable) and all(stated):  # such as O2-Air, which no chemistry gives
-        return stated
-    example = "H2O_" if len(stated) == 1 else "H2-He_"
-    raise InputError(
-        f"{path}: neither its content nor its name gives the gas. Start its name like {example}."
-    )
-
-
 def _name(gases: tuple[str, ...]) -> str:
     if len(gases) == 1:
         return gases[0]
@@ -135,7 +107,7 @@ def read_file(path: Path, reader: TableFormat) -> list[Absorber]:
     absorbers = []
     pairs: dict[tuple[str, ...], list[PairTable]] = {}
     for table in tables:
-        gases = _gases(table, path)
+        gases = gases_of(table, path)
         if isinstance(table, GasTable):
             absorbers.append(Absorber(_name(gases), gases, path, reader.name, table))
         else:
@@ -147,15 +119,25 @@ def _wanted() -> str:
     return "; ".join(entry.name for entry in table_formats())
 
 
-def _not_a_table(path: Path) -> InputError:
-    found = "is empty" if not path.stat().st_size else "is not an opacity table of a known format"
-    return InputError(f"{path} {found}. Replace it, or move it away. Known: {_wanted()}.")
+def refusal(path: Path) -> InputError:
+    """For a file that no format recognises."""
+    if not path.stat().st_size:
+        return InputError(f"{path} is empty. Replace it, or move it away.")
+    with blame(path):
+        if reason := why_unread(path):
+            return InputError(f"{path} is not an opacity table to use: it is {reason.what}. {reason.way_out}")
+        mend = _AS_TEXT if len(first_lines(path)) > 2 else "Replace it, or move it away."
+        return InputError(
+            f"{path} is not an opacity table of a known format. {glimpse(path)} {mend} Known: {_wanted()}."
+        )
 
 
 def _is_meant_as_table(path: Path) -> bool:
     """Whether to pass over this file would lose a gas that the user counts on."""
+    if PACKED.search(path.name) and path.with_suffix("").exists():
+        return False
     suffixes = {suffix.lower() for suffix in path.suffixes}
-    return bool(suffixes & {".kta", ".cia"} or (suffixes & _TABLE_SUFFIXES and _named_by(path)))
+    return bool(suffixes & {".kta", ".cia"} or (suffixes & _TABLE_SUFFIXES and named_by(path)))
 
 
 class _Search:
@@ -185,8 +167,10 @@ class _Search:
                 self._take(entry)
         has_gases = any(absorber.table for absorber in self.absorbers[before:])
         for entry in folders:
-            if depth and (not has_gases or _CIA_FOLDER.search(entry.name)):
-                self.visit(entry, depth - 1)
+            left = depth if entry.name in _ON_THE_WAY else depth - 1
+            wanted = _CIA_FOLDER.search(entry.name) if has_gases else entry.name not in _OFF_THE_WAY
+            if wanted and depth:
+                self.visit(entry, left)
             else:
                 self.skipped.append(f"{entry.relative_to(self._root)}/")
 
@@ -199,7 +183,7 @@ class _Search:
         if path.is_file() and is_mixture(path):
             self.mixtures.append(path)
         elif _is_meant_as_table(path):
-            raise _not_a_table(path)
+            raise refusal(path)
         self.skipped.append(str(path.relative_to(self._root)))
 
 
@@ -210,10 +194,14 @@ def find_tables(path: Path) -> Catalogue:
             return Catalogue(tuple(read_file(path, reader)))
         if is_mixture(path):
             raise InputError(f"{path} is premixed, not of one gas. Choose it with --opacity {path}.")
-        raise _not_a_table(path)
+        raise refusal(path)
     search = _Search(path)
     search.visit(path, _DEPTH)
     if not search.absorbers:
+        for file in (path / name for name in search.skipped if not search.mixtures):
+            with blame(file):
+                if file.is_file() and why_unread(file):
+                    raise refusal(file)
         found = f"only {listing(search.skipped)}" if search.skipped else "no files"
         mend = f"Known formats: {_wanted()}. `helios data list` shows tables to download."
         if search.mixtures:
@@ -221,4 +209,5 @@ def find_tables(path: Path) -> Catalogue:
         raise InputError(
             f"Wanted tables of gases or CIA pairs in {path} or its subfolders; found {found}. {mend}"
         )
-    return Catalogue(tuple(search.absorbers), tuple(search.skipped))
+    used, spare = best_forms(search.absorbers)
+    return Catalogue(tuple(used), tuple(search.skipped), tuple(spare))

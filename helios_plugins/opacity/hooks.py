@@ -27,9 +27,16 @@ def helios_table_formats() -> Iterable[Any]:
 @hookimpl(tryfirst=True)
 def helios_inspect(path: Path) -> Mapping[str, str] | None:
     """First, since a looser reader of columns could take a table in text for its own."""
+    from .._shared.formats.unread import why_unread
+    from .catalogue import refusal
     from .describe import describe_file
 
-    return describe_file(path) if path.is_file() else None
+    if not path.is_file():
+        return None
+    facts = describe_file(path)
+    if not facts and (reason := why_unread(path)) and reason.is_opacity:
+        raise refusal(path)
+    return facts
 
 
 @hookimpl(trylast=True, specname="helios_inspect")

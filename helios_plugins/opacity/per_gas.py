@@ -13,6 +13,7 @@ from .._shared.formats.common import blame
 from .._shared.regrid import check_size, common_grid, regrid_pair
 from .builtin import Builtin
 from .catalogue import Absorber, Catalogue, find_tables, parse_gases
+from .choice import check_once, chosen
 from .coverage import lost_detail
 from .h_minus import HMinus
 from .mixed_tables import Gridded, MixedTables
@@ -45,18 +46,10 @@ class PerGasSource:
 
     def absorbers(self, setup: Setup) -> list[Absorber]:
         """Those that `gases` chooses."""
-        found = self.catalogue(setup).absorbers
-        if self._takes_all:
-            return list(found)
-        if not self.gases:
-            raise InputError("opacity.gases is empty. Name at least one gas, or leave it out for all.")
-        wanted = {tuple(sorted(parse_gases(name) or ())): name for name in self.gases}
-        if missing := [name for key, name in wanted.items() if all(key != entry.key for entry in found)]:
-            raise InputError(
-                f"opacity.gases asks for {listing(missing)}, but {self.location()} has only "
-                f"{listing([entry.name for entry in found], 40)}. Add the table, or leave the gas out."
-            )
-        return [entry for entry in found if entry.key in wanted]
+        catalogue = self.catalogue(setup)
+        absorbers = chosen(catalogue.absorbers, catalogue.spare, self.gases, self.location())
+        check_once(absorbers, self.gases)
+        return absorbers
 
     def _sources(self, setup: Setup) -> list[Any]:
         return [*setup.opacity] if any(source is self for source in setup.opacity) else [self, *setup.opacity]

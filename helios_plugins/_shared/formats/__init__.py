@@ -27,6 +27,7 @@ FORMATS: tuple[TableFormat, ...] = (
     cia_hdf5.EXO_K,
     hitemp80.K_TABLE,
     hitemp80.CIA,
+    hitemp80.CONTINUUM,
     nemesis.K_TABLE,
     nemesis.CIA,
     exofms.K_TABLE,

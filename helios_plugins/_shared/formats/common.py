@@ -117,6 +117,21 @@ def edges_around(centres: Array) -> Array:
     return np.concatenate([ends[:1], centres[:-1] + steps / 2, ends[1:]])
 
 
+def without_repeats(
+    centres: Array, read: Callable[[slice, slice], Array]
+) -> tuple[Array, Callable[[slice, slice], Array]]:
+    """Of samples whose places were rounded until neighbours met, the first of each run; and their `read`."""
+    kept = np.flatnonzero(np.diff(centres.ravel(), prepend=np.nan) != 0)
+    if kept.size == centres.size:
+        return centres, read
+
+    def read_kept(rows: slice, bins: slice) -> Array:
+        places = kept[bins]
+        return read(rows, slice(int(places[0]), int(places[-1]) + 1))[:, :, places - places[0]]
+
+    return centres[kept], read_kept
+
+
 def gas_table(
     temperatures: Array, pressures: Array, edges: Array, read: Callable[[slice, slice], Array], **rest: Any
 ) -> GasTable:

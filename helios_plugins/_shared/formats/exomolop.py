@@ -1,5 +1,6 @@
 """The HDF5 k-tables and cross-sections of ExoMolOP, TauREx, petitRADTRANS and exo-k."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from .common import (
     hdf5_names,
     numbers,
     open_hdf5,
+    without_repeats,
     words,
 )
 
@@ -52,25 +54,28 @@ def _read(path: Path) -> list[GasTable]:
             shape: tuple[int, ...] = (pressures.size, kelvin.size, edges.size - 1, weights.size)
         else:  # here "bin_edges" are the samples themselves
             weights, shape = np.ones(1), (pressures.size, kelvin.size, edges.size)
-            edges = edges_around(edges)
         check_shape(f"'{name}'", dataset(file, name).shape, shape)
         unit = unit_of(file, name, _OPACITY, "cm2/molecule")
         notes = (
             () if "units" in file[name].attrs else ("it states no unit; cm²/molecule, the usual, is taken.",)
         )
         gas = words(file["mol_name"][()] if "mol_name" in file else file.attrs.get("mol_name", ""))
-    if edges.ndim == 1 and edges.size > 1:  # a first edge at 0 cm⁻¹ has no wavelength
-        edges[edges == 0] = 1e-3 * np.abs(np.diff(edges)).min()
 
     def read(rows: slice, bins: slice) -> Array:
         with open_hdf5(path) as file:
             values = np.asarray(file[name][:, rows, bins], dtype=np.float64)
         return values.reshape(*values.shape[:3], weights.size).swapaxes(0, 1) * _OPACITY[unit]
 
+    reader: Callable[[slice, slice], Array] = read
+    if name == "xsecarr":
+        centres, reader = without_repeats(edges, read)
+        edges = edges_around(centres)
+    if edges.ndim == 1 and edges.size > 1:  # a first edge at 0 cm⁻¹ has no wavelength
+        edges[edges == 0] = 1e-3 * np.abs(np.diff(edges)).min()
     with np.errstate(divide="ignore"):
         wavelengths = 1 / edges
     rest = {"gas": gas, "g_weights": weights, "per_gram": unit.endswith("g"), "notes": notes}
-    return [gas_table(kelvin, pressures, wavelengths, read, **rest)]
+    return [gas_table(kelvin, pressures, wavelengths, reader, **rest)]
 
 
 TABLE = Format(

@@ -1,6 +1,7 @@
 """HELIOS 3 tables, premixed or of one species: k-distributions or opacity sampling, in cgs or SI."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from .common import (
     hdf5_names,
     numbers,
     open_hdf5,
+    without_repeats,
     words,
 )
 
@@ -99,13 +101,14 @@ def _g_weights(file: Any) -> Array:
 
 def _table(path: Path, file: Any, name: str) -> GasTable:
     si = _is_si(file)
-    if "interface wavelengths" in file:
-        edges = numbers(file, "interface wavelengths")
-    else:
-        edges = edges_around(numbers(file, "wavelengths" if "wavelengths" in file else "center wavelengths"))
+    has_edges = "interface wavelengths" in file
+    axis = next(
+        (key for key in ("interface wavelengths", "wavelengths") if key in file), "center wavelengths"
+    )
+    edges = numbers(file, axis)
     temperatures, pressures = numbers(file, "temperatures"), numbers(file, "pressures")
     weights = np.ones(1) if name == _RAYLEIGH else _g_weights(file)
-    width = (edges.size - 1) * weights.size
+    width = (edges.size - has_edges) * weights.size
     check_shape(f"'{name}'", dataset(file, name).shape, (temperatures.size * pressures.size * width,))
     scale = 1.0 if not si else 1e4 if name == _RAYLEIGH else 10.0  # from m², or from m²/kg
 
@@ -121,11 +124,15 @@ def _table(path: Path, file: Any, name: str) -> GasTable:
         shape = (rows.stop - rows.start, pressures.size, -1, weights.size)
         return np.asarray(values, dtype=np.float64).reshape(shape) * scale
 
+    reader: Callable[[slice, slice], Array] = read
+    if not has_edges:  # HELIOS rounds its samples to 0.01 cm⁻¹
+        centres, reader = without_repeats(edges, read)
+        edges = edges_around(centres)
     return gas_table(
         temperatures,
         pressures * (10.0 if si else 1.0),
         edges * (100.0 if si else 1.0),
-        read,
+        reader,
         gas="",
         g_weights=weights,
         per_gram=name != _RAYLEIGH,

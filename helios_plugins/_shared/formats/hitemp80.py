@@ -1,6 +1,8 @@
 """The HDF5 files of the Photochem package, in which the hitemp80 set comes."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -47,18 +49,31 @@ def _read_gas(path: Path) -> list[GasTable]:
     return [gas_table(kelvin, pressures, microns * MICRON, read, gas=gas, g_weights=weights)]
 
 
+def _pair(file: Any, name: str, gases: Sequence[str] | None, notes: tuple[str, ...] = ()) -> PairTable:
+    kelvin, microns = numbers(file, "T"), numbers(file, "wavelengths")
+    check_shape(f"'{name}'", dataset(file, name).shape, (microns.size, kelvin.size))
+    logarithms = numbers(file, name, MAX_WHOLE // _STEPS)  # cm⁵/molecule², whatever its notes say
+    with np.errstate(divide="ignore"):
+        wavenumbers = 1 / (microns * MICRON)
+    return _refined(pair_table(gases, kelvin, wavenumbers, _exponential(logarithms).T, notes=notes))
+
+
 def _read_pair(path: Path) -> list[PairTable]:
     with open_hdf5(path) as file:
-        kelvin, microns = numbers(file, "T"), numbers(file, "wavelengths")
-        check_shape("'log10xs'", dataset(file, "log10xs").shape, (microns.size, kelvin.size))
-        logarithms = numbers(file, "log10xs", MAX_WHOLE // _STEPS)  # cm⁵/molecule², whatever its notes say
         named = words(file["notes"][()]).split()[:1] if "notes" in file else []
-    gases = named[0].rstrip(".").split("-") if named else []
-    with np.errstate(divide="ignore"):
-        table = pair_table(
-            gases if len(gases) == 2 else None, kelvin, 1 / (microns * MICRON), _exponential(logarithms).T
-        )
-    return [_refined(table)]
+        gases = named[0].rstrip(".").split("-") if named else []
+        return [_pair(file, "log10xs", gases if len(gases) == 2 else None)]
+
+
+def _read_continuum(path: Path) -> list[PairTable]:
+    """MT_CKD: water with itself, and with air."""
+    note = (
+        "water's foreign continuum is that in air, and is used with N2 and O2 only. It adds to water lines "
+        "that are cut at 25 cm⁻¹."
+    )
+    parts = {"H2O": "log10xs_H2O", "N2": "log10xs_foreign", "O2": "log10xs_foreign"}
+    with open_hdf5(path) as file:
+        return [_pair(file, name, ("H2O", partner), (note,)) for partner, name in parts.items()]
 
 
 def _refined(table: PairTable) -> PairTable:
@@ -71,3 +86,6 @@ def _refined(table: PairTable) -> PairTable:
 
 K_TABLE = Format("hitemp80 (Photochem) k-table", lambda path: "log10k" in hdf5_names(path), _read_gas)
 CIA = Format("hitemp80 (Photochem) CIA", lambda path: "log10xs" in hdf5_names(path), _read_pair)
+CONTINUUM = Format(
+    "hitemp80 (Photochem) water continuum", lambda path: "log10xs_H2O" in hdf5_names(path), _read_continuum
+)

@@ -1,5 +1,6 @@
 """NEMESIS's binary k-tables and CIA tables."""
 
+import re
 import struct
 from pathlib import Path
 
@@ -29,7 +30,7 @@ def _is_k_table(path: Path) -> bool:
         return False
     first, waves, _, _, _, pressures, temperatures, g_points, gas, _ = _HEADER.unpack(start)
     small = all(0 < count < 10_000 for count in (pressures, abs(temperatures), g_points, gas + 1))
-    return small and waves > 0 and first > 10 + 2 * g_points
+    return small and waves > 0 and first > 10
 
 
 def _edges(centres: Array) -> tuple[Array, str]:
@@ -42,17 +43,59 @@ def _edges(centres: Array) -> tuple[Array, str]:
     raise InputError(f"its spectral axis, {low:g} to {high:g}, could be in µm or in cm⁻¹.")
 
 
+def _start_of_values(
+    path: Path, stated: int, axes_end: int, count: int, g_points: int
+) -> tuple[int, list[str]]:
+    """In bytes, and notes. A start that is a few words off would give each g-point another's value."""
+    found = path.stat().st_size
+    if found < (wanted := max(stated, axes_end) + 4 * count):
+        raise InputError(f"it is cut short: its header calls for {wanted:,} bytes, but it has {found:,}.")
+    if stated < axes_end:
+        if found > wanted:
+            raise InputError(
+                "its header (irec0) has its values start inside its axes, and they do not follow them."
+            )
+        return axes_end, [
+            "its header (irec0) has its values start inside its axes. They are read from the end of those."
+        ]
+    if found > wanted:
+        rows = np.memmap(path, "<f4", "r", stated, (count // g_points, g_points))
+        sample = np.array(rows[:: max(1, len(rows) // 1000)])
+        falling = (sample[:, 1:] < 0.9 * sample[:, :-1]).any(axis=1)
+        if falling.sum() > sample.any(axis=1).sum() / 2:
+            raise InputError(
+                f"it has {found - wanted:,} bytes more than its header calls for, and from the start that is "
+                "given (irec0) k does not rise with g."
+            )
+    return stated, []
+
+
+def _gas(path: Path, number: int, isotope: int) -> str:
+    """Isotope 0 is the natural blend and 1 the commonest. Only the file's name can say what another is."""
+    gas = GAS_NUMBERS.get(number, "")
+    if isotope <= 1:
+        return gas
+    if not re.match(r"\d+[A-Z]|HDO|CH3D|HD[_.]", path.name):
+        raise InputError(
+            f"{path} is of NEMESIS's isotopologue {isotope} of {gas or f'gas {number}'}, not of the whole gas. "
+            "Start its name with that isotopologue, like 13C-16O__."
+        )
+    return ""
+
+
 def _read_k_table(path: Path) -> list[GasTable]:
-    first, waves, start, step, _, n_p, n_t, n_g, gas, _ = _HEADER.unpack(first_bytes(path, _HEADER.size))
+    first, waves, start, step, _, n_p, n_t, n_g, gas, isotope = _HEADER.unpack(
+        first_bytes(path, _HEADER.size)
+    )
     if n_t < 0:
         raise InputError("its temperatures differ from one pressure to the next, which is not supported.")
     if waves > MAX_AXIS:
         raise InputError(f"its {waves:,} wavelengths are past the limit of {MAX_AXIS:,}.")
     width = n_p * n_t * n_g
-    wanted, found = 4 * (first - 1 + waves * width), path.stat().st_size
-    if found < wanted:
-        raise InputError(f"it is cut short: its header calls for {wanted:,} bytes, but it has {found:,}.")
     sizes = np.cumsum([n_g, n_g, 2, n_p, n_t, waves if step <= 0 else 0])
+    offset, notes = _start_of_values(
+        path, 4 * (first - 1), _HEADER.size + 4 * int(sizes[-1]), waves * width, n_g
+    )
     axes = np.fromfile(path, "<f4", count=sizes[-1], offset=_HEADER.size).astype(np.float64)
     _, weights, _, atmospheres, kelvin, listed = np.split(axes, sizes[:-1])
     edges, unit = _edges(listed if step <= 0 else start + step * np.arange(waves))
@@ -62,12 +105,12 @@ def _read_k_table(path: Path) -> list[GasTable]:
         count = max(1, _MAPPED // width)
         for done in range(0, len(values), count):
             part = values[done : done + count]
-            offset = 4 * (first - 1 + (bins.start + done) * width)
-            part[:] = np.memmap(path, "<f4", "r", offset, (len(part), n_p, n_t, n_g))[:, :, rows]
+            place = offset + 4 * (bins.start + done) * width
+            part[:] = np.memmap(path, "<f4", "r", place, (len(part), n_p, n_t, n_g))[:, :, rows]
         return values.transpose(2, 1, 0, 3) * 1e-20
 
     note = f"only the centres of the channels are given. They are taken to be in {unit}, with edges half way."
-    rest = {"gas": GAS_NUMBERS.get(gas, ""), "g_weights": weights, "notes": (note,)}
+    rest = {"gas": _gas(path, gas, isotope), "g_weights": weights, "notes": (note, *notes)}
     return [gas_table(kelvin, atmospheres * ATMOSPHERE, edges, read, **rest)]
 
 

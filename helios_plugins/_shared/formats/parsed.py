@@ -1,5 +1,6 @@
 """Large text tables are parsed once, and then kept in the cache under the checksum of their file."""
 
+import io
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -7,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from helios_core import __version__
-from helios_core.files import cache_folder, checksum
+from helios_core.files import checksum
 
 from ..cache import cached_array
 
@@ -21,14 +21,10 @@ def parsed_once(path: Path, parse: Callable[[Path], Arrays]) -> Arrays:
     """`parse(path)`, through the cache."""
     if path.stat().st_size < WORTHWHILE:
         return parse(path)
+    key = f"{checksum(path)} {parse.__name__} {FORMAT_VERSION}"
 
-    def make() -> NDArray[Any]:
-        arrays = parse(path)
-        record = np.empty((), [(name, array.dtype, array.shape) for name, array in arrays.items()])
-        for name, array in arrays.items():
-            record[name] = array
-        return record
+    def packed() -> NDArray[Any]:
+        np.savez(archive := io.BytesIO(), **dict[str, Any](parse(path)))
+        return np.frombuffer(archive.getbuffer(), np.uint8)
 
-    name = f"{checksum(path)}-{parse.__name__}-{FORMAT_VERSION}-{__version__}.npy"
-    record = cached_array(cache_folder("tables") / name, make, lambda kept: kept.dtype.names)
-    return {name: record[name] for name in record.dtype.names or ()}
+    return dict(np.load(io.BytesIO(cached_array("tables", key, packed).data)))

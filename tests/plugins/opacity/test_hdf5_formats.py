@@ -70,3 +70,30 @@ def test_cia_written_by_exo_k(tmp_path, si):
         absorber = only(tmp_path / name)
         assert absorber.name == "H2-He CIA"
         np.testing.assert_allclose(absorber.bands[0].values, CIA, rtol=1e-3)
+
+
+@pytest.mark.parametrize("code", ["helios", "taurex"])
+def test_samples_that_rounding_made_alike_count_once(tmp_path, code):
+    places, sigma = [0, 1, 1, 2, 2, 2, 3], K[..., 0]
+    if code == "helios":
+        datasets = {"temperatures": KELVIN, "pressures": BARS * 1e6, "opacities": sigma[..., places].ravel()}
+        datasets["wavelengths"] = 1 / WAVENUMBERS[::-1][places]
+    else:
+        datasets = {"t": KELVIN, "p": BARS, "bin_edges": WAVENUMBERS[places]}
+        datasets["xsecarr"] = sigma[..., ::-1][..., places].swapaxes(0, 1)
+    table = only(
+        files.write_hdf5(tmp_path / "CO.h5", datasets, {"p": "bar"} if "p" in datasets else {})
+    ).table
+    np.testing.assert_allclose(whole(table)[..., 0], sigma)
+    np.testing.assert_allclose(table.read(slice(1, 2), slice(1, 3))[..., 0], sigma[1:2, :, 1:3])
+
+
+def test_the_water_continuum_has_its_known_strength_in_the_window(data):
+    """Against the fit of Roberts et al. (1976) at 296 K and 10 µm, in cm²/molecule an atmosphere of water."""
+    pairs = {
+        entry.name: entry.bands[0] for entry in find_tables(data / "opacities/hitemp80/MT_CKD.h5").absorbers
+    }
+    band = pairs["H2O-H2O CIA"]
+    at_10_microns = [np.interp(1000, band.wavenumbers, row) for row in band.values]
+    fit = 1.25e-22 + 1.67e-19 * np.exp(-7.87e-3 * 1000)
+    assert np.interp(296, band.temperatures, at_10_microns) * 2.48e19 / fit == pytest.approx(1, abs=0.2)
