@@ -9,6 +9,7 @@ from helios_core.constants import BAR
 from .exomol import FILE_NAME
 from .helios_k import output_files, read_outputs
 from .hitran import molecule_in
+from .parts import missing_parts
 from .records import Source
 from .sources import entries, find_sources
 
@@ -31,9 +32,9 @@ def describe(path: Path) -> dict[str, str] | None:
         return None
     sources = find_sources([path])
     facts = {"format": f"{'ExoMol' if exomol else 'HITRAN'} line list"}
-    if len(sources) == 1:
-        return facts | _facts(sources[0])
-    return facts | {source.name: source.gas for source in sources}
+    facts |= _facts(sources[0]) if len(sources) == 1 else {source.name: source.gas for source in sources}
+    gaps = [notice.text for notice in missing_parts(sources) if notice.warning and path.is_dir()]
+    return facts | ({"warning": " ".join(gaps)} if gaps else {})
 
 
 def _facts(source: Source) -> dict[str, str]:

@@ -9,10 +9,10 @@ import numpy as np
 
 from helios_core import InputError
 from helios_core.constants import ATOMIC_MASS, LIGHT_SPEED, SECOND_RADIATION
-from helios_core.files import read_text
 from helios_core.plugin import Array, Notice
 
 from .._shared.species import formula, is_formula, molecular_mass
+from .exomol_definition import read_definition
 from .exomol_widths import Widths
 from .records import Isotopologue, Lines, tabulated_partition
 from .text import Block, blocks
@@ -21,16 +21,10 @@ MAX_STATES = 200_000_000
 DEFAULT_BROADENER = "default"  # the one width that the .def gives for all lines
 # ISOTOPOLOGUE__DATASET, then for transitions perhaps __FROM-TO.
 FILE_NAME = re.compile(
-    r"(?P<stem>.+?)(?P<part>__\d+-\d+)?\.(?P<kind>states|trans|def|pf)(\.(bz2|gz|xz))?", re.IGNORECASE
+    r"(?P<stem>.+?)(?P<part>__\d+-\d+)?\.(?P<kind>states|trans|def|def\.json|pf)(\.(bz2|gz|xz))?",
+    re.IGNORECASE,
 )
 _ROUNDING = 2e-4  # 1/cm, of the difference of two energies as some lists print them
-_DEFINITIONS = {
-    "mass": "isotopologue mass",
-    "transitions": "total number of transitions",
-    "files": "no. of transition files",
-    "width": "default value of lorentzian half-width",
-    "exponent": "default value of temperature exponent",
-}
 
 
 def files_of(folder: Path, stem: str, kind: str) -> list[Path]:
@@ -50,6 +44,7 @@ class ExoMol:
         self.abundance: float | None = None
         self.line_files = tuple(transitions or files_of(folder, stem, "trans"))
         states, partition, definition = (files_of(folder, stem, kind) for kind in ("states", "pf", "def"))
+        definition += files_of(folder, stem, "def.json")
         for kind, found in (("states", states), ("trans", self.line_files)):
             if not found:
                 raise InputError(f"{folder} has no {stem}.{kind} or {stem}.{kind}.bz2. Download it there.")
@@ -61,7 +56,9 @@ class ExoMol:
         self.gas = formula(self.slug)
         self.molecule = re.sub(r"(^|-)\d+", r"\1", self.slug)
         self._states_file, self._partition_file = states[0], next(iter(partition), None)
-        self._defined = _read_definition(definition[0]) if definition else {}
+        self._defined = {
+            key: value for file in definition[::-1] for key, value in read_definition(file).items()
+        }
         self._broad = self._broadening_files(folder)
         has_default = {"width", "exponent"} <= self._defined.keys()
         self.broadeners = (*self._broad, *[DEFAULT_BROADENER] * has_default)
@@ -193,15 +190,3 @@ class ExoMol:
         if backward:
             text = f"{self.name}: {backward:,} transitions whose upper state is not the higher are left out."
             yield Notice(text, warning=backward > 1e-3 * count)
-
-
-def _read_definition(path: Path) -> dict[str, float]:
-    """Its lines are `value # meaning`, and their number varies."""
-    defined: dict[str, float] = {}
-    for line in read_text(path).split("\n"):
-        value, _, meaning = line.partition("#")
-        for key, start in _DEFINITIONS.items():
-            number = re.match(r"\s*(\d+\.?\d*(e[-+]?\d+)?)(\s|$)", value, re.IGNORECASE)
-            if number and meaning.strip().lower().startswith(start):
-                defined.setdefault(key, float(number[1]))
-    return defined

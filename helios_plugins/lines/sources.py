@@ -8,15 +8,17 @@ from pathlib import Path
 import attrs
 
 from helios_core import InputError
-from helios_core.files import open_binary, unreadable
+from helios_core.files import unreadable
 from helios_core.plugin import Notice
 
 from .._shared.species import atoms, formula, is_formula
+from .archives import open_list, without_packed_copies
 from .exomol import DEFAULT_BROADENER, FILE_NAME, ExoMol
 from .hitran import PARTITION_NAME, Hitran, molecule_in
 from .records import Source
 
 SOLAR_GAS = {"H2": 0.85, "He": 0.15}
+_HITEMP_PART = re.compile(r"\d\d_.*HITEMP.*\.zip$", re.IGNORECASE)
 _FALLBACKS = (SOLAR_GAS, {"H2": 1.0}, {"air": 1.0}, {"self": 1.0}, {DEFAULT_BROADENER: 1.0})
 
 
@@ -74,7 +76,7 @@ def find_sources(paths: Sequence[Path]) -> list[Source]:
     folders: dict[Path, Path] = {}  # each as the user first wrote it
     for path in paths:
         known = False
-        for file in entries(path):
+        for file in without_packed_copies(entries(path)):
             if name := FILE_NAME.fullmatch(file.name):
                 if file == path or name["kind"].lower() in ("states", "trans"):
                     folder = folders.setdefault(file.parent.resolve(), file.parent)
@@ -84,7 +86,7 @@ def find_sources(paths: Sequence[Path]) -> list[Source]:
                 partitions.append(file)
             elif molecule := molecule_in(file):
                 hitran.append((file, molecule))
-            elif file == path or ".par" in map(str.lower, file.suffixes):
+            elif file == path or ".par" in map(str.lower, file.suffixes) or _HITEMP_PART.match(file.name):
                 raise _not_a_list(file)
             else:
                 continue
@@ -105,9 +107,8 @@ def find_sources(paths: Sequence[Path]) -> list[Source]:
 
 def _not_a_list(path: Path) -> InputError:
     if path.is_file():
-        with open_binary(path) as stream:  # a damaged archive has a message of its own
-            if stream.read(8192).startswith(b"PK\3\4"):
-                return InputError(f"{path} is a zip archive. Unpack it, and name the files.")
+        with open_list(path) as (stream, _):  # an archive that cannot be read has a message of its own
+            stream.read(8192)
     return InputError(
         f"{path} {'holds no' if path.is_dir() else 'is not a'} line list. Wanted a folder with ExoMol's .states "
         "and .trans files, 160-character HITRAN or HITEMP records, or HELIOS-K's Out_ files."

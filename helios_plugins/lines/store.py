@@ -15,6 +15,7 @@ from helios_core import InputError
 from helios_core.files import atomic_write
 from helios_core.plugin import Array, Notice
 
+from .parts import missing_parts
 from .records import Lines
 from .sources import Recipe
 
@@ -105,7 +106,9 @@ def fill_store(
             f"{recipe.sources[0].name} has no line within {recipe.cutoff:g} cm⁻¹ of the range, {span[0]:g} to "
             f"{span[1]:g} cm⁻¹. `helios inspect` shows what a list covers."
         )
-    store = Store(path, tuple(runs), (*notices, *_overlaps(recipe, runs)))
+    store = Store(
+        path, tuple(runs), (*notices, *missing_parts(recipe.sources, *span), *_overlaps(recipe, runs))
+    )
     if keep:
         with atomic_write(summary) as draft:
             saved = {name: list(map(attrs.asdict, getattr(store, name))) for name in ("runs", "notices")}

@@ -1,6 +1,5 @@
 """Reading text of any length in blocks, with the number of each line."""
 
-import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -10,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from helios_core import InputError
-from helios_core.files import open_binary, read_text
+from helios_core.files import read_text
 from helios_core.plugin import Array
 
 from .._shared.formats.text import whole_lines
+from .archives import is_zip, open_list
 
 _TITLE = re.compile(rb"(?!\s*\d+\s)(?!.*\d[.,]\d).*[A-Za-z]{2}")
 _LOST_EXPONENT = re.compile(rb"(?<=[\d.])(?=[-+]\d{3}\s*$)")  # Fortran writes 1.0-100 for 1.0E-100
@@ -66,7 +66,7 @@ class Block:
 def blocks(path: Path, advance: Callable[[float], None] = lambda _: None) -> Iterator[Block]:
     """The lines of a file, compressed or not. `advance` is told of the bytes read from the disk."""
     done, position, begun = 0, 0, False
-    with open_binary(path) as stream:
+    with open_list(path) as (stream, bytes_read):
         for data in whole_lines(path, stream):
             lines = list(map(bytes.rstrip, data.splitlines()))
             numbers = np.arange(done + 1, done + len(lines) + 1)
@@ -80,7 +80,7 @@ def blocks(path: Path, advance: Callable[[float], None] = lambda _: None) -> Ite
             if lines:
                 begun = True
                 yield Block(path, lines, numbers)
-            reached = os.lseek(stream.fileno(), 0, os.SEEK_CUR)
+            reached = bytes_read()
             advance(reached - position)
             position = reached
 
@@ -88,7 +88,11 @@ def blocks(path: Path, advance: Callable[[float], None] = lambda _: None) -> Ite
 def first_lines(path: Path) -> list[bytes]:
     """The first few lines of data; none if the file is not text."""
     try:
-        lines = read_text(path, head=8192).encode().splitlines()
+        if is_zip(path):
+            with open_list(path) as (stream, _):
+                lines = stream.read(8192).splitlines()
+        else:
+            lines = read_text(path, head=8192).encode().splitlines()
     except InputError:
         return []
     lines = [line.rstrip() for line in lines if line.lstrip()[:1] not in (b"", b"#")]
