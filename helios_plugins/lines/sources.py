@@ -11,6 +11,8 @@ from helios_core import InputError
 from helios_core.files import unreadable
 from helios_core.plugin import Notice
 
+from .._shared.formats.common import blame
+from .._shared.formats.unread import why_unread
 from .._shared.species import atoms, formula, is_formula
 from .archives import open_list, without_packed_copies
 from .exomol import DEFAULT_BROADENER, FILE_NAME, ExoMol
@@ -109,6 +111,9 @@ def _not_a_list(path: Path) -> InputError:
     if path.is_file():
         with open_list(path) as (stream, _):  # an archive that cannot be read has a message of its own
             stream.read(8192)
+        with blame(path):
+            if (reason := why_unread(path)) and reason.is_opacity:
+                return InputError(f"{path} is {reason.what}, which is not read. {reason.way_out}")
     return InputError(
         f"{path} {'holds no' if path.is_dir() else 'is not a'} line list. Wanted a folder with ExoMol's .states "
         "and .trans files, 160-character HITRAN or HITEMP records, or HELIOS-K's Out_ files."

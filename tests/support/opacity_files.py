@@ -82,11 +82,13 @@ def write_exofms(path, title="H2O", older=False):
     return path
 
 
-def write_exo_transmit(path, sigma=K[..., 0], microns=MICRONS[:4] + 0.5, label=np.log10):
+def write_exo_transmit(
+    path, sigma=K[..., 0], microns=MICRONS[:4] + 0.5, pressures=BARS * 1e5, label=np.log10
+):
     """`sigma` is (temperatures, pressures, wavelengths), cm²."""
-    lines = [_row(KELVIN), _row(BARS * 1e5)]
+    lines = [_row(KELVIN), _row(pressures)]
     for micron, table in zip(microns, sigma.T, strict=True):
-        lines += [_row([micron * 1e-6]), *map(_row, np.column_stack([label(BARS * 1e5), table * 1e-4]))]
+        lines += [_row([micron * 1e-6]), *map(_row, np.column_stack([label(pressures), table * 1e-4]))]
     path.write_text("\n".join([*lines, ""]))
     return path
 

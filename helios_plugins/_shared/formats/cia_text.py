@@ -6,6 +6,7 @@ This is how Pyrat Bay keeps Borysow's tables. Its forerunner Transit (of BART) h
 import re
 from pathlib import Path
 
+import attrs
 import numpy as np
 
 from helios_core import InputError
@@ -16,7 +17,20 @@ from helios_core.tables import PairTable
 from .common import Format, pair_table
 from .text import Line, block, first_lines, lines_of, numbers_in
 
+PER_MOLECULE, PER_AMAGAT = "cm⁵/molecule²", "cm⁻¹ amagat⁻²"
 _TRANSIT_HEADER = re.compile(r"i\s+\S+\s+\S+\nt\s+\d")
+
+
+def unit_shown(peak: float, usual: str) -> tuple[float, tuple[str, ...]]:
+    """cm⁵/molecule² in the unit of a file's values, and a note if that is not the usual of its layout.
+
+    Both units turn up in both layouts, and lie 39 decades apart.
+    """
+    unit = PER_MOLECULE if peak < 1e-33 else PER_AMAGAT if 1e-15 < peak < 1e4 else ""
+    if not unit:
+        raise InputError(f"its values reach {peak:.3g}, which fits neither {PER_MOLECULE} nor {PER_AMAGAT}.")
+    note = f"its values reach {peak:.3g}, and so are taken to be in {unit}, not {usual}."
+    return AMAGAT**-2 if unit == PER_AMAGAT else 1.0, (note,) if unit != usual and peak > 0 else ()
 
 
 def _is_transit(texts: list[str]) -> bool:
@@ -46,8 +60,10 @@ def _read(path: Path) -> list[PairTable]:
     if len(gases) != 2:
         raise InputError(f"@SPECIES must name two gases, but has '{' '.join(gases)[:60]}'.")
     kelvin = np.array([value for line in sections["@TEMPERATURES"] for value in numbers_in(line)])
-    data = block(sections["@DATA"], len(sections["@DATA"]), kelvin.size + 1).T  # cm⁻¹, then cm⁻¹ amagat⁻²
-    return [pair_table(gases, kelvin, data[0], data[1:] / AMAGAT**2)]
+    data = block(sections["@DATA"], len(sections["@DATA"]), kelvin.size + 1).T
+    table = pair_table(gases, kelvin, data[0], data[1:])
+    size, notes = unit_shown(table.values.max(), PER_AMAGAT)
+    return [attrs.evolve(table, values=table.values * size, notes=notes)]
 
 
 BORYSOW = Format("Borysow CIA", lambda path: "@SPECIES" in map(str.upper, first_lines(path)), _read)

@@ -159,7 +159,11 @@ def gas_table(
 def pair_table(
     gases: Sequence[str] | None, temperatures: Array, wavenumbers: Array, values: Array, **rest: Any
 ) -> PairTable:
-    """A PairTable from axes that rise or fall."""
+    """A PairTable from axes that rise or fall. A wavenumber that is listed twice running gets its mean."""
+    if values.shape == (temperatures.size, *wavenumbers.shape) and (np.diff(wavenumbers) == 0).any():
+        starts = np.flatnonzero(np.diff(wavenumbers, prepend=np.nan) != 0)
+        values = np.add.reduceat(values, starts, axis=1) / np.diff(starts, append=wavenumbers.size)
+        wavenumbers = wavenumbers[starts]
     rows, columns = (slice(None, None, _direction(axis)) for axis in (temperatures, wavenumbers))
     wavenumbers = np.where(wavenumbers == 0, 1e-6, wavenumbers)  # 0 cm⁻¹ has no wavelength
     return PairTable(

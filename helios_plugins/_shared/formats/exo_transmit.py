@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from helios_core import InputError
+from helios_core.constants import BAR
 from helios_core.plugin import Array
 from helios_core.tables import GasTable, PairTable
 
@@ -18,6 +19,7 @@ from .parsed import Arrays, parsed_once
 from .text import first_lines, numbers_in, sections
 
 _LONE_NUMBER = re.compile(rb"\n[ \t]*[\d.][^\s#]*[ \t]*(?=\n)")
+_HIGHEST_BAR = 1e4  # in Pa, no table would end so low
 # The columns of opacCIA.dat, as totalopac.c reads them.
 _PAIRS = (
     "H2-H2", "H2-He", "H2-H", "H2-CH4", "CH4-Ar", "CH4-CH4", "CO2-CO2",
@@ -80,11 +82,13 @@ def _content(path: Path) -> Arrays:
 
 def _read_gas(path: Path) -> list[GasTable]:
     content = _content(path)
-    kelvin, pascals, labels = content["line 1"], content["line 2"], content["tables"][:, :, 0]
-    if labels.shape[1] != pascals.size:
-        raise InputError(f"each wavelength should have {pascals.size} rows, but has {labels.shape[1]}.")
+    kelvin, pressures, labels = content["line 1"], content["line 2"], content["tables"][:, :, 0]
+    if labels.shape[1] != pressures.size:
+        raise InputError(f"each wavelength should have {pressures.size} rows, but has {labels.shape[1]}.")
     with np.errstate(all="ignore"):  # a row starts with its pressure, or with the logarithm of that
-        if not (np.allclose(labels, np.log10(pascals), atol=0.01) or np.allclose(labels / pascals, 1, 0.01)):
+        if not (
+            np.allclose(labels, np.log10(pressures), atol=0.01) or np.allclose(labels / pressures, 1, 0.01)
+        ):
             raise InputError("the first number of each row must be the pressure of its header, or its log10.")
 
     def read(rows: slice, bins: slice) -> Array:
@@ -92,7 +96,11 @@ def _read_gas(path: Path) -> list[GasTable]:
             values = _content(path)["tables"][bins, :, 1:][:, :, rows]
         return values.T[..., None] * 1e4  # from m²
 
-    return [gas_table(kelvin, pascals * 10, edges_around(content["keys"] * 100), read, gas="")]
+    in_bar = pressures.max() <= _HIGHEST_BAR  # TauREx has this layout with bar
+    note = f"its pressures end at {pressures.max():g}, and so are taken to be in bar, not Pa."
+    notes = (note,) if in_bar else ()
+    edges = edges_around(content["keys"] * 100)
+    return [gas_table(kelvin, pressures * (BAR if in_bar else 10), edges, read, gas="", notes=notes)]
 
 
 def _read_cia(path: Path) -> list[PairTable]:

@@ -12,6 +12,7 @@ from helios_core import InputError
 from helios_core.plugin import Array
 from helios_core.tables import PairTable
 
+from .cia_text import PER_MOLECULE, unit_shown
 from .common import MAX_WHOLE, Format, pair_table
 from .parsed import Arrays, parsed_once
 from .text import Section, first_lines, sections
@@ -107,6 +108,10 @@ def hitran_bands(path: Path) -> Arrays:
     """The pair of each band, its axes and values under its number, and the notes."""
     notes: set[str] = set()
     bands = [(pair, band) for pair, blocks in _blocks(path, notes).items() for band in _bands(blocks, notes)]
+    size, remarks = unit_shown(max((values.max() for _, (_, _, values) in bands), default=0), PER_MOLECULE)
+    notes.update(remarks)
+    for _, (_, _, values) in bands:
+        values *= size
     if len({(kelvin[0], kelvin[-1]) for _, (kelvin, _, _) in bands}) > 1:
         notes.add("its bands differ in temperature range; past its own, each keeps the values at that edge.")
     arrays = {"pairs": np.array([pair for pair, _ in bands]), "notes": np.array(sorted(notes), dtype=str)}

@@ -53,6 +53,7 @@ _BY_START = {
 _NO_ATOMS = f"Only molecules' lists from ExoMol and HITRAN are made into tables here. {_OTHER_TABLES}"
 _BY_TEXT = {
     r"Elm Ion\s+WL": Unread("a list of atomic lines from VALD", _NO_ATOMS),
+    r"^\d+\.\d{6} \d\.\d{4}D[-+]\d\d": Unread("a line list from GEISA", "Take the gas's list from HITRAN."),
     r"Configuration\W+Term\W+J": Unread("a list of atomic levels from NIST", _NO_ATOMS),
 }
 
@@ -69,9 +70,9 @@ def why_unread(path: Path) -> Unread | None:
     if any(name.startswith("rayleigh_") for name in names):
         return Unread("HELIOS's table of Rayleigh scattering", "Leave it out: that is computed here.")
     found = [reason for name, reason in _BY_DATASET.items() if name in names]
+    found += [reason for pattern, reason in _BY_TEXT.items() if re.search(pattern, text)]
     found += [reason for pattern, reason in _BY_NAME.items() if re.fullmatch(pattern, path.name)]
     found += [reason for pattern, reason in _BY_START.items() if re.match(pattern, start, re.IGNORECASE)]
-    found += [reason for pattern, reason in _BY_TEXT.items() if re.search(pattern, text)]
     return found[0] if found else None
 
 

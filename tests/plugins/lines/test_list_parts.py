@@ -93,3 +93,9 @@ def test_an_archive_that_cannot_be_read_is_never_passed_over(tmp_path, hapi):
         spectrum(tmp_path, broadening="air")
     zipfile.ZipFile(path).extractall(tmp_path)
     assert spectrum(tmp_path, broadening="air")[0].max() > 0
+
+
+def test_a_list_of_another_database_is_refused_as_such(tmp_path):
+    (tmp_path / "CO.par").write_text("    3.000000 1.0000D-240.0700    0.0000" + 200 * " " + "\n")
+    with pytest.raises(InputError, match="a line list from GEISA"):
+        spectrum(tmp_path)

@@ -29,6 +29,12 @@ def test_exo_transmit_is_in_si_units_and_named_by_its_file(tmp_path, label):
         np.testing.assert_allclose(values, wanted)
 
 
+def test_taurex_has_exo_transmits_layout_with_pressures_in_bar(tmp_path):
+    table = only(files.write_exo_transmit(tmp_path / "opacCO.dat", pressures=BARS)).table
+    np.testing.assert_allclose(table.pressures, BARS * 1e6)
+    assert "in bar" in table.notes[0]
+
+
 def test_two_exo_transmit_tables_keep_their_own_values(tmp_path):
     files.write_exo_transmit(tmp_path / "opacCO.dat", K[..., 0])
     files.write_exo_transmit(tmp_path / "opacK.dat", K[..., 1])
@@ -67,6 +73,20 @@ def test_hitran_headers_with_kinds_of_hydrogen_and_fields_that_touch(tmp_path, p
     absorber = only(tmp_path / "a")
     assert (absorber.name, absorber.temperatures.tolist()) == ("H2-H2 CIA", [40, 51.662, 400])
     np.testing.assert_allclose(absorber.bands[0].values, CIA)
+
+
+@pytest.mark.parametrize(("write", "power"), [(files.write_hitran, 2), (files.write_borysow, -2)])
+def test_cia_in_the_unit_of_the_other_layout(tmp_path, write, power):
+    (band,) = only(write(tmp_path / "a", CIA * files.LOSCHMIDT**power)).bands
+    np.testing.assert_allclose(band.values, CIA, rtol=1e-7)
+    assert "are taken to be in" in band.notes[0]
+    with pytest.raises(InputError, match="fits neither"):
+        only(write(tmp_path / "a", CIA * files.LOSCHMIDT ** (power / 2)))
+
+
+def test_a_wavenumber_that_a_block_lists_twice_gets_the_mean(tmp_path):
+    (tmp_path / "a").write_text(files.hitran_block(200, [1, 2, 2, 3], np.array([1, 2, 4, 5]) * 1e-45))
+    np.testing.assert_allclose(only(tmp_path / "a").bands[0].values, [[1e-45, 3e-45, 5e-45]])
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
