@@ -1,20 +1,20 @@
 """Finding the gases and CIA pairs in a file or a folder."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import attrs
-import numpy as np
 
 from helios_core import InputError, PluginError
-from helios_core.plugin import Array, hooks
+from helios_core.plugin import hooks
 from helios_core.tables import GasTable, PairTable, TableFormat
 
 from .._shared.formats import is_mixture
 from .._shared.formats.common import blame
 from .._shared.formats.text import first_lines
 from .._shared.formats.unread import glimpse, why_unread
+from .absorber import Absorber as Absorber
 from .choice import PACKED, best_forms
 from .gas_names import gases_of, named_by, parse_gases as parse_gases
 from .wording import listing
@@ -33,41 +33,6 @@ _AS_TEXT = (
     "If it is CIA in cm⁻¹ amagat⁻², with a row a wavenumber in cm⁻¹ and a column a temperature, put these "
     "five lines in place of its header: @SPECIES, the two gases, @TEMPERATURES, their values, and @DATA."
 )
-
-
-@attrs.frozen(eq=False)
-class Absorber:
-    """A gas or a pair, and its table."""
-
-    name: str
-    """H2O, or H2-He CIA."""
-    gases: tuple[str, ...]
-    """Those whose mixing ratios multiply the table."""
-    path: Path
-    format: str
-    table: GasTable | None = None
-    bands: tuple[PairTable, ...] = ()
-    """Of a pair that has no `table`."""
-
-    @property
-    def key(self) -> tuple[str, ...]:
-        return tuple(sorted(self.gases))
-
-    @property
-    def temperatures(self) -> Array:
-        return np.unique(np.concatenate([part.temperatures for part in self.parts]))
-
-    @property
-    def wavelengths(self) -> tuple[float, float]:
-        """The shortest and the longest, cm."""
-        if self.table:
-            return self.table.edges[0], self.table.edges[-1]
-        ends = 1 / np.array([band.wavenumbers[[0, -1]] for band in self.bands])
-        return ends.min(), ends.max()
-
-    @property
-    def parts(self) -> Sequence[GasTable | PairTable]:
-        return (self.table,) if self.table else self.bands
 
 
 @attrs.frozen

@@ -4,17 +4,14 @@ import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import attrs
 
 from helios_core import InputError
 
+from .absorber import Absorber
 from .gas_names import parse_gases
 from .wording import listing
-
-if TYPE_CHECKING:
-    from .catalogue import Absorber
 
 PACKED = re.compile(r"\.(gz|bz2|xz)$")
 # ExoMolOP's and petitRADTRANS's names: the isotopologue and the line list, then the resolution.
@@ -23,14 +20,14 @@ _INTERPOLATED = "_opac_ip"  # HELIOS 3's ktable writes each gas with this and wi
 _PREFERRED = "it is used in place of another form of the same table."
 
 
-def _origin(entry: "Absorber") -> tuple[object, ...]:
+def _origin(entry: Absorber) -> tuple[object, ...]:
     """What the forms of one table have in common."""
     if match := _LINE_LIST.match(entry.path.name):
         return entry.key, match[1]
     return entry.key, entry.path.parent, PACKED.sub("", entry.path.name).replace(_INTERPOLATED, "_opac")
 
 
-def _merit(entry: "Absorber") -> tuple[float, ...]:
+def _merit(entry: Absorber) -> tuple[float, ...]:
     """k-tables beat samples, since they miss no line; known edges beat NEMESIS's centres; then the finest."""
     name, (shortest, longest) = entry.path.name, entry.wavelengths
     points = entry.table.shape[2] if entry.table else sum(band.wavenumbers.size for band in entry.bands)
@@ -40,7 +37,7 @@ def _merit(entry: "Absorber") -> tuple[float, ...]:
     return _INTERPOLATED in name, is_k_table, resolution, ".kta" not in name, span, not PACKED.search(name)
 
 
-def best_forms(absorbers: Sequence["Absorber"]) -> tuple[list["Absorber"], list["Absorber"]]:
+def best_forms(absorbers: Sequence[Absorber]) -> tuple[list[Absorber], list[Absorber]]:
     """Those to use, and those that are only a lesser form of one of them."""
     merits: dict[tuple[object, ...], set[tuple[float, ...]]] = {}
     for entry in absorbers:
@@ -55,20 +52,20 @@ def best_forms(absorbers: Sequence["Absorber"]) -> tuple[list["Absorber"], list[
     return used, spare
 
 
-def _noted(entry: "Absorber") -> "Absorber":
+def _noted(entry: Absorber) -> Absorber:
     if entry.table:
         return attrs.evolve(entry, table=attrs.evolve(entry.table, notes=(*entry.table.notes, _PREFERRED)))
     first, *others = entry.bands
     return attrs.evolve(entry, bands=(attrs.evolve(first, notes=(*first.notes, _PREFERRED)), *others))
 
 
-def _label(entry: "Absorber") -> str:
+def _label(entry: Absorber) -> str:
     return f"{entry.path.parent.name}/{entry.path.name}"
 
 
 def chosen(
-    found: Sequence["Absorber"], spare: Sequence["Absorber"], names: Sequence[str], place: Path
-) -> list["Absorber"]:
+    found: Sequence[Absorber], spare: Sequence[Absorber], names: Sequence[str], place: Path
+) -> list[Absorber]:
     """What `opacity.gases` asks for. H2O__HITEMP is the table of H2O that has HITEMP in its file's name."""
     if not names:
         raise InputError("opacity.gases is empty. Name at least one gas, or leave it out for all.")
@@ -101,7 +98,7 @@ def chosen(
     ]
 
 
-def check_once(absorbers: Sequence["Absorber"], names: Sequence[str]) -> None:
+def check_once(absorbers: Sequence[Absorber], names: Sequence[str]) -> None:
     """Refuse a gas that one folder has twice, with a setting that takes one table of each such gas."""
     groups: dict[tuple[str, ...], list[Absorber]] = {}
     for entry in absorbers:
@@ -123,7 +120,7 @@ def check_once(absorbers: Sequence["Absorber"], names: Sequence[str]) -> None:
     )
 
 
-def _mark(group: Sequence["Absorber"]) -> str:
+def _mark(group: Sequence[Absorber]) -> str:
     """A word in the name of just one of them, the first if it has any."""
     for entry in group:
         words = [*re.findall(r"[A-Za-z0-9][-A-Za-z0-9]*", entry.path.name), entry.path.parent.name]
