@@ -1,19 +1,26 @@
 """The spectrum of a temperature profile that is given, not solved for."""
 
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Unpack
 
 from .._config.arguments import Choices, configure
 from .._config.config import Config
 from .._config.sections import MAX_LAYERS
 from .._config.spectral_grid import SPECTRUM_BINS
+from .._contracts.errors import InputError
 from .._contracts.setup import Resources
 from .._engine import run
 from .._engine.assembly import Assembly
+from .._io.files import is_hdf5
 from .._results.profiles import Profile, as_profile
 from .._results.result import Result
 from ..constants import BAR
 from .python_warnings import with_warnings
 
+_OVER_ANGLE = "multistream"
 _COMMON_GASES = {"H2", "HE", "H2O", "CO", "CO2", "CH4", "N2", "NH3"}
 
 
@@ -23,20 +30,22 @@ def spectrum(
     """The emission of a fixed profile, over its own pressure range, in 3000 bins if the opacities allow.
 
     `profile` is a Result, a result file or a text table of P and T. A result brings its settings, which
-    `config` and the choices override as in `Model`. With `transmission`, the result also has the variables
-    `transit_depth` and `transit_radius`.
+    `config` and the choices override as in `Model`. A table's light is integrated over angle unless a solver
+    is chosen. With `transmission`, the result also has `transit_depth`, `transit_radius` and `transit_pressure`.
     """
-    given = configure(Config(), config, choices)
+    if isinstance(profile, Result) or (isinstance(profile, str | os.PathLike) and is_hdf5(Path(profile))):
+        fixed = as_profile(profile, None)
+        assembly = Assembly(_of_result(fixed.result, config, choices), Resources(), SPECTRUM_BINS)
+        return with_warnings(run.spectrum(assembly, fixed, transmission))
+    base = Config().updated({"solver": _OVER_ANGLE})
+    try:
+        given = configure(base, config, choices)
+    except InputError:  # a key of the two-stream solvers chooses them
+        given = configure(base := Config(), config, choices)
     fixed = as_profile(profile, given.section("profile").pressure_unit)
-    replaced = [kind for kind, choice in choices.items() if choice is not None]
-    base = Config().updated_from(fixed.result or _spanning(fixed), replaced)
-    # The run's own spectral grid was for its equilibrium; the spectrum starts from the finer default.
-    base.values["spectrum"] = {}
-    whole = configure(base, config, choices)
-    if fixed.result is None and "layers" not in given.values["grid"]:
-        whole = whole.updated({"grid.layers": _spanning(fixed)["grid.layers"]})
+    whole = configure(base.updated(_spanning(fixed)), config, choices)
     assembly = Assembly(whole, Resources(), SPECTRUM_BINS)
-    if fixed.result is None and "gravity" not in given.values["planet"]:
+    if not given.given & {"planet.gravity", "planet.mass"}:
         assembly.setup.warn(
             "Only P and T are read from a table, so the gravity is HD 189733b's. Give --planet or "
             "planet.gravity, or name the result file if there is one."
@@ -47,10 +56,31 @@ def spectrum(
             f"The mixing ratios in {fixed.path.name} are not used, and the gas is solar. Add --chemistry "
             f"{fixed.path.name}, or name the result file if there is one."
         )
-    asked = {str(key).partition(".")[0] for key in choices.get("settings") or ()} | set(replaced)
-    for section in sorted(asked & {"stepper", "convection", "heating"}):
-        assembly.setup.warn(f"The settings of {section} have no effect on the spectrum of a fixed profile.")
     return with_warnings(run.spectrum(assembly, fixed, transmission))
+
+
+def over_angle(config: Config) -> Config:
+    """With the solver for a profile from elsewhere, unless the user has chosen one or set its keys."""
+    chosen = "solver" in config.named or config.chosen("solver")[0].options
+    return config if chosen else config.updated({"solver": _OVER_ANGLE})
+
+
+def _of_result(result: Any, config: Any, choices: Mapping[str, Any]) -> Config:
+    """The result's range of wavelength is kept. Its bins were for an equilibrium, so they are made finer."""
+    base = Config().updated_from(result, [kind for kind, choice in choices.items() if choice is not None])
+    own = base.section("spectrum")
+    base.values["spectrum"] = {"shortest": own.shortest, "longest": own.longest}
+    whole = configure(base, config, choices)
+    whole.reference, asked = base, whole.section("spectrum")
+    if asked.bins or asked.resolution:
+        return whole
+    edges = result.wavelength_edges_um
+    if own.resolution and (own.shortest or own.longest or edges.size > SPECTRUM_BINS):
+        folds = math.log((asked.longest or edges[-1]) / (asked.shortest or edges[0]))
+        return whole.updated({"spectrum.resolution": max(own.resolution, SPECTRUM_BINS / max(folds, 1))})
+    if own.bins and (own.shortest or own.longest or own.bins > SPECTRUM_BINS):
+        return whole.updated({"spectrum.bins": max(own.bins, SPECTRUM_BINS)})
+    return whole
 
 
 def _spanning(profile: Profile) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from .._engine import run
 from .._engine.assembly import Assembly
 from .._results.profiles import as_profile
 from .._results.result import Result
+from .given_profile import over_angle
 from .python_warnings import with_warnings
 
 
@@ -70,9 +71,15 @@ class Model:
         return with_warnings(run.equilibrium(self, self._assembly, start), self._assembly.resources)
 
     def spectrum(self, profile: Any, transmission: bool = False) -> Result:
-        """The spectrum of a fixed profile, a Result or a file, on this model's layers and spectral grid."""
-        fixed = as_profile(profile, self._assembly.config.section("profile").pressure_unit)
-        return with_warnings(run.spectrum(self._assembly, fixed, transmission), self._assembly.resources)
+        """The spectrum of a fixed profile, a Result or a file, on this model's layers and spectral grid.
+
+        The light of a text table is integrated over angle, unless this model's solver was chosen.
+        """
+        own = self._assembly
+        fixed = as_profile(profile, own.config.section("profile").pressure_unit)
+        if fixed.result is None and (config := over_angle(own.config)) is not own.config:
+            own = Assembly(config, own.resources, SOLVE_BINS)
+        return with_warnings(run.spectrum(own, fixed, transmission), own.resources)
 
 
 def solve(config: Any = None, *, start: Any = None, **choices: Unpack[Choices]) -> Result:

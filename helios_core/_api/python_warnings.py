@@ -5,6 +5,7 @@ import warnings
 from .._contracts.atmosphere import Notice
 from .._contracts.errors import ModelWarning, NotConvergedWarning
 from .._contracts.setup import Resources
+from .._io.printable import printable
 from .._results.result import Result
 
 
@@ -14,7 +15,7 @@ def with_warnings(result: Result, family: Resources | None = None) -> Result:
     for text in result.warnings:
         if (wording := Notice(text).wording) not in known:
             known.add(wording)
-            warnings.warn(text, ModelWarning, stacklevel=3)
+            warnings.warn(printable(text, escape=True), ModelWarning, stacklevel=3)
     if not result.converged:
         warnings.warn(f"Not converged: {result.status}.", NotConvergedWarning, stacklevel=3)
     return result

@@ -1,5 +1,6 @@
 """Handing a result to the user: summary, JSON, file, figure and exit code."""
 
+import contextlib
 import itertools
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -28,6 +29,7 @@ _JSON_VARIABLES = {
     "wavelength_edges_um": "wavelength_edges",
     "flux": "flux",
     "eclipse_depth": "eclipse_depth",
+    "geometric_albedo": "geometric_albedo",
 }
 
 
@@ -87,5 +89,11 @@ def _figure_writer(path: Path) -> Callable[[Result], object]:
 
 
 def _unused(path: Path) -> Path:
-    names = (path.with_stem(f"{path.stem}.unconverged{n if n > 1 else ''}") for n in itertools.count(1))
-    return next(name for name in names if not name.exists())
+    """A new name beside `path`. It is taken at once, since other jobs in the folder may want it too."""
+    check_writable(path)
+    for number in itertools.count(1):
+        name = path.with_stem(f"{path.stem}.unconverged{number if number > 1 else ''}")
+        with contextlib.suppress(FileExistsError):
+            name.touch(exist_ok=False)
+            break
+    return name

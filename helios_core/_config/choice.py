@@ -8,8 +8,9 @@ from typing import Any
 import attrs
 
 from .._contracts import registry
+from .._contracts.atmosphere import Notice
 from .._contracts.errors import InputError, PluginError, suggest
-from .options import OptionError, coerce, plain
+from .options import OptionError, coerce, describe_options, plain
 
 METHODS = {
     "opacity": "opacity",
@@ -63,6 +64,33 @@ class Choice:
         except OptionError as error:
             raise InputError(f"{self.section}.{error}") from None
         return attrs.evolve(self, options={**self.options, path[0]: value})
+
+    def unusual(self) -> dict[str, Any]:
+        """The options that are set to something other than their defaults."""
+        defaults = {described["name"]: described["default"] for described in describe_options(self.cls)}
+        return {name: value for name, value in self.options.items() if plain(value) != defaults[name]}
+
+    def inheriting(self, old: "Choice", folder: Path) -> tuple["Choice", list[Notice]]:
+        """With the options that were given to the component it replaces, where it has them too."""
+        own, unusual, new, notices = fields_of(self.cls), old.unusual(), self, []
+        # A result lists every option, so there a default need not be one that the user asked for.
+        listed = [name for name, field in fields_of(old.cls).items() if field.default is not None]
+        from_result = len(listed) > 1 and all(name in old.options for name in listed)
+        for name, value in old.options.items():
+            if name in self.options or self.instance is not None or value is None:
+                continue
+            shared = name in own and (name != "path" or self.cls is old.cls)
+            if from_result and name not in unusual:
+                if shared and self.kind == "chemistry" and own[name].default != value:
+                    text = f"chemistry.{name} was {value}, the default of the {old}, and is now that of the {self}."
+                    notices.append(Notice(f"{text} To keep it, set it again."))
+            elif shared:
+                new = new.set((name,), value, folder)
+            elif self.kind != "backend":
+                notices.append(
+                    Notice(f"{self.kind}.{name} is dropped: it was for the {old}, not the {self}.")
+                )
+        return new, notices
 
     def build(self) -> Any:
         if reason := registry.unavailable(self.cls):

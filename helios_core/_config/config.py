@@ -34,6 +34,8 @@ class Config:
         self.auto_backend = True
         self.notices: tuple[Notice, ...] = ()
         self.recorded_inputs: Mapping[str, str] = {}  # checksums, if the settings came from a result
+        self.reference: Config | None = None  # what `changed` compares with, if not the defaults
+        self.named: frozenset[str] = frozenset()  # the kinds whose component is not left to the default
         self._lacking: Mapping[Key, str] = {}  # what another code's file leaves to the user, and the error
         self._beside: tuple[Choice, ...] = ()  # its sources that outlast the next choice of opacity
 
@@ -82,6 +84,8 @@ class Config:
             new = source._copy()
             new.values = {name: values | new.values[name] for name, values in self.values.items()}
             new.choices = self._copy().choices | new.choices
+            new.named |= self.named
+            new.reference = self.reference
             return new
         if isinstance(source, Result):
             new = self.updated(_without_absent(source.settings, replaced))
@@ -128,6 +132,7 @@ class Config:
         self._lacking = {k: text for k, text in self._lacking.items() if k not in supplied}
 
     def _choose(self, kind: str, value: Any, folder: Path) -> None:
+        self.named |= {kind}
         if kind == "opacity":
             values = value if isinstance(value, list | tuple) else [value]
             if not values:
@@ -140,20 +145,8 @@ class Config:
             value = "cpu" if self.auto_backend else value
         new = choose(kind, value, folder)
         for old in self.choices.get(kind, ()):
-            # Options given earlier stay with the section, if the new component has them.
-            for name, item in old.options.items():
-                if (
-                    item == fields_of(old.cls)[name].default
-                    or name in new.options
-                    or new.instance is not None
-                ):
-                    continue
-                if name in fields_of(new.cls) and (name != "path" or new.cls is old.cls):
-                    new = new.set((name,), item, folder)
-                elif kind != "backend":
-                    self.notices += (
-                        Notice(f"{kind}.{name} is dropped: it was for the {old}, not the {new}."),
-                    )
+            new, notices = new.inheriting(old, folder)
+            self.notices += tuple(notices)
         self.choices[kind] = [new]
 
     def _set_option(self, kind: str, path: Key, value: Any, folder: Path) -> None:

@@ -74,6 +74,8 @@ class Notice:
 
     text: str
     warning: bool = True
+    effect: float = 0.1
+    """Roughly, the share by which the answer may be off. Warnings are shown with the largest first."""
 
     @property
     def wording(self) -> str:
@@ -109,5 +111,5 @@ def outside_range(
                 f"{what}: {outside.sum()} of {outside.size} layers ({span[0]:.2g} to {span[-1]:.2g} bar) "
                 f"are out of range, {words}, and take the values at that edge. {effect} of the light."
             )
-            notices.append(Notice(text, warning=bool(share > 0.01)))
+            notices.append(Notice(text, warning=bool(share > 0.01), effect=float(share) / 3))
     return notices

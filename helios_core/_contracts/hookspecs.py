@@ -137,8 +137,8 @@ def helios_result_variables(solution: Solution) -> Mapping[str, Variable] | None
 
 
 @hookspec
-def helios_review(solution: Solution) -> Iterable[Notice] | None:
-    """What the user should know of a run's final state or of its settings."""
+def helios_review(solution: Solution, variables: Mapping[str, Variable]) -> Iterable[Notice] | None:
+    """What the user should know of a run's final state or of its settings. `variables` are the result's."""
 
 
 @hookspec(firstresult=True)

@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 
+from .._config.changes import check_recorded_files
 from .._config.choice import METHODS, Choice
 from .._config.config import Config
 from .._config.spectral_grid import asked_grid, even_grid
@@ -30,6 +31,7 @@ class Assembly:
 
     def __init__(self, config: Config, resources: Resources, bins: int) -> None:
         self.config, self.resources = config, resources
+        check_recorded_files(config)
         self.built = {kind: [choice.build() for choice in config.chosen(kind)] for kind in registry.KINDS}
         self.levels = _levels(config)
         planet, star = config.section("planet"), config.section("star")
@@ -100,7 +102,9 @@ class Assembly:
 
     def _prepared(self, kind: str) -> tuple[Prepared, ...]:
         pairs = zip(self.config.chosen(kind), self.built[kind], strict=True)
-        return tuple(prepare(choice, component, self.setup) for choice, component in pairs)
+        return tuple(
+            prepare(choice, component, self.setup, self.levels.size // 2) for choice, component in pairs
+        )
 
     def backend(self, columns: int = 1) -> tuple[Choice, Any]:
         """The chosen back end; for `auto`, the first that works and gains on this much work, or the CPU."""
@@ -123,10 +127,10 @@ class Assembly:
         return choice, self.open(choice, backend)
 
 
-def prepare(choice: Choice, component: Any, setup: Setup) -> Prepared:
+def prepare(choice: Choice, component: Any, setup: Setup, layers: int | None = None) -> Prepared:
     if hasattr(component, "prepare"):
         component = guarded(str(choice), functools.partial(component.prepare, setup))
-    prepared = Prepared(str(choice), choice.label or choice.name, component)
+    prepared = Prepared(str(choice), choice.label or choice.name, component, layers)
     if not hasattr(component, METHODS[choice.kind]):
         raise prepared.fault(f"has no method {METHODS[choice.kind]}()")
     return prepared

@@ -12,7 +12,12 @@ from .._contracts.opacity import ProportionalScattering, Term
 from .._contracts.spectral import Array
 from .._contracts.table import Table
 from .._contracts.transfer import Column, Fluxes
-from ..constants import BAR
+from ..constants import BAR, BOLTZMANN
+
+# What a gas can be, and what a number outside that most often means.
+_MASSES = 5e-25, 2e-21, "a mean mass of {:.3g}, which cannot be a particle's in grams,"
+_HEAT_CAPACITIES = 0.9, 1e5, "a heat capacity of {:.3g} k a particle, so not in erg/g/K,"
+_TOTALS = 1e-30, 2.0, "mixing ratios that sum to {:.3g}, and not to 1,"
 
 
 @attrs.frozen
@@ -22,12 +27,19 @@ class Prepared:
     title: str
     name: str
     component: Any
+    layers: int | None = None  # the user's; a solve may start on fewer
 
     def call(self, method: str, *arguments: Any) -> Any:
         return guarded(self.title, lambda: getattr(self.component, method)(*arguments))
 
     def fault(self, problem: str) -> PluginError:
         return PluginError(f"The {self.title} {problem}.")
+
+    def place(self, level: int, pressure: Array, temperature: Array) -> str:
+        layers = self.layers or pressure.size // 2
+        layer = min(level * layers // (pressure.size - 1), layers - 1)
+        where = f"{pressure[level] / BAR:.3g} bar, {temperature[level]:.0f} K"
+        return f"in layer {layer} of {layers} from the top ({where})"
 
 
 def guarded(title: str, action: Callable[[], Any]) -> Any:
@@ -37,12 +49,6 @@ def guarded(title: str, action: Callable[[], Any]) -> Any:
         raise
     except Exception as error:
         raise PluginError(f"The {title} failed: {type(error).__name__}: {error}") from error
-
-
-def _place(level: int, pressure: Array, temperature: Array) -> str:
-    layer = min(level // 2, pressure.size // 2 - 1)
-    where = f"{pressure[level] / BAR:.3g} bar, {temperature[level]:.0f} K"
-    return f"in layer {layer} of {pressure.size // 2} from the top ({where})"
 
 
 def _extremes(values: Any) -> tuple[float, float]:
@@ -69,7 +75,7 @@ def _check_levels(
         if value
         else "a zero"
     )
-    raise owner.fault(f"returned {word} {what} {_place(level, pressure, temperature)}")
+    raise owner.fault(f"returned {word} {what} {owner.place(level, pressure, temperature)}")
 
 
 def checked_composition(owner: Prepared, pressure: Array, temperature: Array) -> Composition:
@@ -85,7 +91,29 @@ def checked_composition(owner: Prepared, pressure: Array, temperature: Array) ->
     if not (table[:2].min() > 0 and table.min() >= 0 and table.max() < np.inf):
         for row, what in enumerate(named):
             _check_levels(owner, what, table[row], pressure, temperature, least=1e-300 if row < 2 else 0.0)
+    _check_range(owner, table[0], _MASSES, pressure, temperature)
+    _check_range(owner, table[0] * table[1] / BOLTZMANN, _HEAT_CAPACITIES, pressure, temperature)
+    if gas.mixing_ratios:
+        _check_range(owner, table[2:].sum(axis=0), _TOTALS, pressure, temperature)
     return gas
+
+
+def checked_mass(owner: Prepared, atmosphere: Atmosphere) -> Array | None:
+    """The mean mass that an opacity source fixes."""
+    if (mass := owner.call("mean_mass", atmosphere)) is not None:
+        _check_range(owner, np.asarray(mass), _MASSES, atmosphere.pressure, atmosphere.temperature)
+    return mass
+
+
+def _check_range(
+    owner: Prepared, values: Array, rule: tuple[float, float, str], pressure: Array, temperature: Array
+) -> None:
+    (least, most, words), (lowest, highest) = rule, _extremes(values)
+    if not least <= lowest <= highest <= most:
+        level = int(np.argmin((values >= least) & (values <= most)))
+        raise owner.fault(
+            f"returned {words.format(values[level])} {owner.place(level, pressure, temperature)}"
+        )
 
 
 def checked_opacity(owner: Prepared, atmosphere: Atmosphere) -> list[Term | ProportionalScattering]:
@@ -156,7 +184,7 @@ def _check_term(owner: Prepared, term: Term, atmosphere: Atmosphere) -> None:
         _check_levels(owner, f"slope of {term.name}", np.abs(term.slopes), *place)
     if table.unsound_rows is not None and table.unsound_rows[rows].any():
         level = np.argwhere(table.unsound_rows[rows])[0][0]
-        where = _place(level, *place)
+        where = owner.place(level, *place)
         raise owner.fault(f"returned a NaN, infinite or negative opacity of {term.name} {where}")
 
 
@@ -178,7 +206,7 @@ def checked_fluxes(owner: Prepared, column: Column) -> Fluxes:
             raise owner.fault(f"returned `{name}` of shape {getattr(values, 'shape', None)}, not {shape}")
         if not np.isfinite(values).all():
             first = np.argwhere(~np.isfinite(values))[0][0]
-            where = _place(min(2 * first, 2 * layers), column.pressure, column.temperature)
+            where = owner.place(min(2 * first, 2 * layers), column.pressure, column.temperature)
             raise owner.fault(
                 f"returned NaN or infinity in `{name}` {f'in bin {first}' if shape == (bins,) else where}"
             )

@@ -16,7 +16,7 @@ from .._contracts.transfer import Boundaries, Column, Device, Fluxes
 from ..constants import STEFAN_BOLTZMANN
 from .gathering import gather
 from .geometry import chapman, level_temperatures, scale_heights
-from .guard import Prepared, checked_composition, checked_fluxes
+from .guard import Prepared, checked_composition, checked_fluxes, checked_mass
 
 
 def random_overlap(terms: Sequence[Term], grid: SpectralGrid, device: Device) -> Term:
@@ -63,7 +63,7 @@ class Physics:
         )
 
     def _fixed_mass(self, atmosphere: Atmosphere) -> Array | None:
-        masses = (s.call("mean_mass", atmosphere) for s in self.sources if hasattr(s.component, "mean_mass"))
+        masses = (checked_mass(s, atmosphere) for s in self.sources if hasattr(s.component, "mean_mass"))
         return next((mass for mass in masses if mass is not None), None)
 
     def scale_heights(self, atmosphere: Atmosphere) -> Array:
@@ -121,8 +121,11 @@ class Physics:
             sums[name] = other if own is None else own if other is None else own + other
         return attrs.evolve(thermal, **sums)
 
-    def starlight(self, column: Column) -> Fluxes:
-        """The fluxes of the starlight alone: the same opacity, with nothing warm enough to glow."""
+    def starlight(self, column: Column, diffuse: bool = False) -> Fluxes:
+        """The fluxes of the starlight alone: the same opacity, with nothing warm enough to glow.
+
+        With `diffuse`, a beam's flux comes from all directions instead.
+        """
         dark = attrs.evolve(
             column,
             terms=tuple(term for term in column.terms if term.light != "thermal"),
@@ -130,6 +133,10 @@ class Physics:
             surface_temperature=1e-4 if self.floor else None,
             boundaries=self._star_alone,
         )
+        if diffuse:
+            dark = attrs.evolve(
+                dark, boundaries=attrs.evolve(dark.boundaries, zenith_cosine=None), air_mass=None
+            )
         return self._solve(dark)
 
     @functools.cached_property

@@ -1,6 +1,6 @@
 """From a Solution to a Result, in the units that users read."""
 
-from typing import Any
+import functools
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .._contracts import registry
 from .._contracts.atmosphere import Notice
 from .._contracts.transfer import Device
 from .._contracts.variable import Variable
+from .._io.printable import printable
 from .._results.result import Result
 from ..constants import ATOMIC_MASS, BAR, MICRON, STEFAN_BOLTZMANN
 from .assembly import Assembly
@@ -26,15 +27,15 @@ KM = 1e5
 def report(
     solution: Solution, assembly: Assembly, outcome: Outcome, backend: Choice, device: Device
 ) -> Result:
-    variables = (
-        _layers(solution)
-        | _interfaces(solution)
-        | _spectra(solution, assembly.starlight_outside)
-        | _history(outcome)
-    )
-    for extra in guarded("hook helios_result_variables", lambda: _extra_variables(solution)):
+    variables = _layers(solution) | _interfaces(solution) | _history(outcome)
+    variables |= _spectra(solution, assembly.starlight_outside)
+    hooks, standing = registry.hooks(), len(assembly.setup.notices)
+    for extra in guarded(
+        "hook helios_result_variables", lambda: hooks.helios_result_variables(solution=solution)
+    ):
         variables = dict(extra) | variables
-    notices = _notices(solution, assembly)
+    notices = sorted(_notices(solution, variables, assembly), key=lambda notice: -notice.effect)
+    del assembly.setup.notices[standing:]  # what the hooks have added is of this run alone
     config = assembly.config
     used = [
         c for kind in registry.KINDS[:-1] for c in config.chosen(kind) if kind != "star" or assembly.stars
@@ -43,7 +44,7 @@ def report(
     prepared = (*assembly.physics.sources, assembly.physics.chemistry, *assembly.stars)
     citing = [choice.cls for choice in used] + [each.component for each in prepared]
     attributes = {
-        "title": _title(config),
+        "title": printable(_title(config)),
         "helios_version": __version__,
         "converged": outcome.failure is None,
         "status": outcome.failure or ("converged" if outcome.history else "fixed profile"),
@@ -61,7 +62,7 @@ def report(
     return Result(variables, attributes)
 
 
-def _notices(solution: Solution, assembly: Assembly) -> list[Notice]:
+def _notices(solution: Solution, variables: dict[str, Variable], assembly: Assembly) -> list[Notice]:
     physics, final = assembly.physics, (solution.atmosphere, solution.importance)
     notices: list[Notice] = []
     for part in (*physics.sources, physics.chemistry, *assembly.stars, physics.solver):
@@ -69,8 +70,8 @@ def _notices(solution: Solution, assembly: Assembly) -> list[Notice]:
             notices += part.call("review", *final) or ()
     if physics.adiabat and hasattr(physics.adiabat, "review"):
         notices += physics.adiabat.review(*final)
-    advice = registry.hooks().helios_review
-    notices += guarded("hook helios_review", lambda: [n for some in advice(solution=solution) for n in some])
+    advice = functools.partial(registry.hooks().helios_review, solution=solution, variables=variables)
+    notices += guarded("hook helios_review", lambda: [n for some in advice() for n in some])
     return [*assembly.setup.notices, *notices]
 
 
@@ -79,10 +80,6 @@ def _title(config: Config) -> str:
     return config.section("planet").label or (
         (name if intact else f"{name} (modified)") if name else "Custom model"
     )
-
-
-def _extra_variables(solution: Solution) -> list[Any]:
-    return registry.hooks().helios_result_variables(solution=solution)
 
 
 def _provenance(choice: Choice) -> dict[str, str]:
@@ -161,26 +158,11 @@ def _spectra(solution: Solution, outside: float) -> dict[str, Variable]:
         ),
         "effective_temperature": Variable((), effective, "K", "effective temperature of the thermal flux"),
     }
-    star, reflected = solution.stellar_flux, solution.starlight
-    if star is None or reflected is None:
-        return variables
-    assert reflected.spectrum is not None
-    incident = solution.column.boundaries.starlight
-    ratio = np.divide(spectrum, star, out=np.full(grid.bins, np.nan), where=star > 1e-200)
-    return variables | {
-        "stellar_flux": Variable(at, star / grid.widths, SPECTRAL_FLUX, "flux at the star's surface"),
-        "incident_flux": Variable(at, incident / grid.widths, SPECTRAL_FLUX, "starlight at the top"),
-        "reflected_flux": Variable(
-            at, reflected.spectrum / grid.widths, SPECTRAL_FLUX, "reflected starlight"
-        ),
-        "eclipse_depth": Variable(
-            at, ratio * (setup.planet.radius / setup.star.radius) ** 2, "1", "eclipse depth"
-        ),
-        "bond_albedo": Variable(
-            (), reflected.spectrum.sum() / incident.sum(), "1", "share of starlight reflected"
-        ),
-        "starlight_outside": Variable((), outside, "1", "share of the starlight outside the spectral grid"),
-    }
+    if solution.stellar_flux is not None:
+        variables["starlight_outside"] = Variable(
+            (), outside, "1", "share of the starlight outside the spectral grid"
+        )
+    return variables
 
 
 def _history(outcome: Outcome) -> dict[str, Variable]:

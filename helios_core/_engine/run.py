@@ -63,7 +63,7 @@ def spectrum(assembly: Assembly, profile: Profile, transmission: bool) -> Result
     backend, device = assembly.opened_backend()
     problem = Problem(attrs.evolve(assembly.physics, adiabat=None), device, assembly.levels)
     state = problem.evaluate(profile.on(problem.pressure, problem.layers), detail=True)
-    solution = Solution(assembly, state, device, transmission)
+    solution = Solution(assembly, state, device, transmission, "result" if profile.result else "table")
     result = report(solution, assembly, Outcome(state, profile.failure), backend, device)
     result.warnings.extend(profile.cautions(assembly.levels))
     if profile.path.name:  # it came from a file

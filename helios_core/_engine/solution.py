@@ -1,10 +1,11 @@
 """The final state of a run, in full."""
 
 import functools
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from .._config.changes import changed_keys
 from .._contracts.atmosphere import Atmosphere
 from .._contracts.opacity import Term
 from .._contracts.setup import Setup
@@ -20,10 +21,19 @@ from .problem import State
 class Solution:
     """What a result is made from; hooks are given it. All cgs, but for `settings`."""
 
-    def __init__(self, assembly: Assembly, state: State, device: Device, transmission: bool = False) -> None:
+    def __init__(
+        self,
+        assembly: Assembly,
+        state: State,
+        device: Device,
+        transmission: bool = False,
+        profile_from: Literal["result", "table"] | None = None,
+    ) -> None:
         self._assembly, physics = assembly, assembly.physics
         self.transmission: bool = transmission
         """Whether the transmission spectrum is asked for."""
+        self.profile_from: Literal["result", "table"] | None = profile_from
+        """Where the temperatures of a fixed profile come from; None if they were solved for."""
         self.setup: Setup = assembly.setup
         self.state: State = state
         self.atmosphere: Atmosphere = state.atmosphere
@@ -47,6 +57,17 @@ class Solution:
     def given(self) -> frozenset[str]:
         """The keys that were not left to their defaults, such as "planet.gravity"."""
         return self._assembly.config.given
+
+    @functools.cached_property
+    def changed(self) -> frozenset[str]:
+        """The keys that differ from their defaults and the named planet's; for a result's spectrum, from its."""
+        return changed_keys(self._assembly.config)
+
+    @functools.cached_property
+    def diffuse_starlight(self) -> Fluxes | None:
+        """`starlight` as it would be if it came from all directions, and not as a beam."""
+        beam = self.column.boundaries.zenith_cosine is not None
+        return self._assembly.physics.starlight(self.column, diffuse=True) if beam else self.starlight
 
     @functools.cached_property
     def terms(self) -> tuple[Term, ...]:

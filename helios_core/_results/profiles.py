@@ -51,12 +51,20 @@ class Profile:
 
     def cautions(self, levels: Array) -> list[str]:
         top, bottom = self.ends
-        if levels[0] > top * 0.999 and levels[-1] < bottom * 1.001:
-            return []
-        return [
-            f"The profile covers {top / BAR:.3g} to {bottom / BAR:.3g} bar. Between there and grid.top or "
-            "grid.bottom its end temperatures are held."
-        ]
+        covers = f"The profile covers {top / BAR:.3g} to {bottom / BAR:.3g} bar."
+        cautions = []
+        if levels[0] < top * 0.999 or levels[-1] > bottom * 1.001:
+            cautions.append(
+                f"{covers} Between there and grid.top or grid.bottom its end temperatures are held."
+            )
+        if dropped := np.count_nonzero(
+            (self.pressure < levels[0] * 0.999) | (self.pressure > levels[-1] * 1.001)
+        ):
+            cautions.append(
+                f"{covers} grid.top and grid.bottom cut it to {levels[0] / BAR:.3g} to {levels[-1] / BAR:.3g} "
+                f"bar, so {dropped} of its {self.pressure.size} levels are dropped. Leave those keys out to keep all."
+            )
+        return cautions
 
 
 def as_profile(source: Any, pressure_unit: str | None) -> Profile:

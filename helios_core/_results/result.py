@@ -9,6 +9,7 @@ from typing import Any
 from .._contracts.errors import suggest
 from .._contracts.spectral import Array
 from .._contracts.variable import Variable
+from .._io.printable import printable
 from .result_file import as_dataset, read, write
 from .summary import as_html
 
@@ -46,7 +47,8 @@ class Result:
 
     def __repr__(self) -> str:
         warned = f", {len(self.warnings)} warning(s)" if self.warnings else ""
-        return f"<Result: {self._attributes['title']}, {self.status}, {self.temperature.size} layers{warned}>"
+        title = printable(self._attributes["title"])
+        return f"<Result: {title}, {self.status}, {self.temperature.size} layers{warned}>"
 
     def _repr_html_(self) -> str:
         return as_html(self)

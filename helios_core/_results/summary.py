@@ -3,6 +3,8 @@
 import html
 from typing import Any
 
+from .._io.printable import printable
+
 
 def summary_rows(result: Any) -> list[tuple[str, str]]:
     """What `helios solve` prints of a Result, as names and values."""
@@ -60,6 +62,7 @@ def as_html(result: Any) -> str:
     rows += [("note", text) for text in result.notes] + [("warning", text) for text in result.warnings]
     left = 'style="text-align: left"'
     cells = "".join(
-        f"<tr><th {left}>{html.escape(a)}</th><td {left}>{html.escape(b)}</td></tr>" for a, b in rows
+        f"<tr><th {left}>{html.escape(a)}</th><td {left}>{html.escape(printable(b))}</td></tr>"
+        for a, b in rows
     )
-    return f"<table><caption>{html.escape(result.attributes['title'])}</caption>{cells}</table>"
+    return f"<table><caption>{html.escape(printable(result.attributes['title']))}</caption>{cells}</table>"

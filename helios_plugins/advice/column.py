@@ -1,4 +1,4 @@
-"""Advice on a run's final state: where the column, the spectral range or the physics falls short."""
+"""Advice on a run's final state: where the column or the spectral range falls short."""
 
 from collections.abc import Iterator
 
@@ -12,12 +12,8 @@ def review_column(solution: Solution) -> Iterator[Notice]:
     for check in (_bottom_shows, _emission_outside, _transparent_layers, _top_is_opaque):
         if text := check(solution):
             yield Notice(text)
-    yield from _optical_leak(solution)
-    if solution.state.convective_flux[0] > 0:
-        text = "A convective zone starts at the top, where lines are still opaque. Lower grid.top to see if it stays."
-        yield Notice(text, warning=False)
-    if "adiabat" not in solution.settings["convection"]:
-        yield from _dissociating_zones(solution)
+    if text := _ratios_do_not_add_up(solution):
+        yield Notice(text, effect=1)
 
 
 def _bottom_shows(solution: Solution) -> str | None:
@@ -51,19 +47,6 @@ def _emission_outside(solution: Solution) -> str | None:
     )
 
 
-def _optical_leak(solution: Solution) -> list[Notice]:
-    thermal, grid = solution.thermal_spectrum, solution.setup.grid
-    optical, black = grid.wavelength < 0.9 * MICRON, grid.planck((thermal.sum() / STEFAN_BOLTZMANN) ** 0.25)
-    if not thermal[optical].sum() > max(0.1 * thermal.sum(), 5 * black[optical].sum()):
-        return []
-    share = thermal[optical].sum() / thermal.sum()
-    text = (
-        f"{share:.0%} of the planet's own light leaves below 0.9 µm, where little absorbs it. In a real "
-        "atmosphere Na and K close that window: try --chemistry chemcat, with opacities that have them."
-    )
-    return [Notice(text, warning=bool(share > 0.25))]
-
-
 def _transparent_layers(solution: Solution) -> str | None:
     if (emission := solution.fluxes.emission) is None:
         return None
@@ -82,16 +65,14 @@ def _top_is_opaque(solution: Solution) -> str | None:
     )
 
 
-def _dissociating_zones(solution: Solution) -> list[Notice]:
-    ratios, convecting = solution.atmosphere.composition.mixing_ratios, solution.state.convective_flux > 0
-    if "H" not in ratios or "H2" not in ratios:
-        return []
-    atoms, molecules = (ratios[name][2::2][: convecting.size] for name in ("H", "H2"))
-    if not (convecting & (atoms > 0.01) & (molecules > 0.01)).any():
-        return []
-    return [
-        Notice(
-            "H2 dissociates in a convective zone. The adiabat leaves out the heat that this takes up, so it is too "
-            "steep there. Give convection.adiabat a table."
-        )
-    ]
+def _ratios_do_not_add_up(solution: Solution) -> str | None:
+    air, name = solution.atmosphere, solution.settings["chemistry"]["name"]
+    if not (ratios := air.composition.mixing_ratios) or name == "helios-species":  # which tells for itself
+        return None
+    total = np.sum(list(ratios.values()), axis=0)
+    if abs(total[level := abs(total - 1).argmax()] - 1) < 0.02:
+        return None
+    return (
+        f"The mixing ratios of the chemistry '{name}' sum to {total[level]:.3g} at "
+        f"{air.pressure[level] / BAR:.3g} bar. They should be shares of all particles, and sum to 1."
+    )

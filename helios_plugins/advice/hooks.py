@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from helios_core.plugin import hookimpl
 
 if TYPE_CHECKING:
-    from helios_core.plugin import Notice, Solution
+    from helios_core.plugin import Notice, Solution, Variable
 
 
 @hookimpl
-def helios_review(solution: Solution) -> Iterable[Notice]:
-    from .column import review_column
-    from .settings import review_settings
+def helios_review(solution: Solution, variables: Mapping[str, Variable]) -> Iterable[Notice]:
+    from . import absorbers, column, convection, idle, radius, settings, two_streams
 
-    return [*review_settings(solution), *review_column(solution)]
+    return [
+        *settings.review_settings(solution),
+        *idle.review_idle_keys(solution),
+        *column.review_column(solution),
+        *convection.review_convection(solution),
+        *absorbers.review_absorbers(solution),
+        *radius.review_radius(solution, variables),
+        *two_streams.review_two_streams(solution),
+    ]

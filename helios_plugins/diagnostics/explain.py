@@ -11,14 +11,13 @@ from helios_core.plugin import Array, Solution, Term, Variable
 from .brightness import brightness_temperature
 
 _SPECTRUM = ("wavelength",)
-_FLUX = "erg s-1 cm-2"
 _BINS_AT_ONCE = 1024
 
 
 def explain(solution: Solution) -> dict[str, Variable]:
     kelvin = brightness_temperature(solution.setup.grid.edges, solution.thermal_spectrum)
     brightness = Variable(_SPECTRUM, kelvin, "K", "brightness temperature of the thermal flux")
-    return {"brightness_temperature": brightness} | _emission(solution) | _starlight(solution)
+    return {"brightness_temperature": brightness} | _emission(solution)
 
 
 def distance_from_centre(altitude: Array, radius: float) -> Array:
@@ -29,6 +28,14 @@ def distance_from_centre(altitude: Array, radius: float) -> Array:
     return radius / np.where(altitude < radius, 1 - altitude / radius, np.nan)
 
 
+def pressure_and_radius(solution: Solution, level: Array) -> Array:
+    """dyn/cm² and cm at fractional levels."""
+    levels = np.arange(solution.atmosphere.pressure.size)
+    pressure = np.exp(np.interp(level, levels, np.log(solution.atmosphere.pressure)))
+    altitude = np.interp(level, levels, solution.altitude)
+    return np.array([pressure, distance_from_centre(altitude, solution.setup.planet.radius)])
+
+
 def _emission(solution: Solution) -> dict[str, Variable]:
     light = solution.fluxes.contribution
     if light is None:
@@ -37,11 +44,8 @@ def _emission(solution: Solution) -> dict[str, Variable]:
     lit = total > 1e-280
     share = light / np.where(lit, total, np.nan)
     level = np.where(lit, _median_level(share), 0)
-    levels, hide = np.arange(solution.atmosphere.pressure.size), np.where(lit, 1, np.nan)
-    pressure = hide * np.exp(np.interp(level, levels, np.log(solution.atmosphere.pressure)))
-    radius = hide * distance_from_centre(
-        np.interp(level, levels, solution.altitude), solution.setup.planet.radius
-    )
+    hide = np.where(lit, 1, np.nan)
+    pressure, radius = hide * pressure_and_radius(solution, level)
     names, opacity = _opacity_shares(solution, np.rint(level).astype(int))
     return {
         "contribution": Variable(
@@ -105,22 +109,3 @@ def _opacity_shares(solution: Solution, level: NDArray[np.integer]) -> tuple[lis
 def _at_levels(term: Term, level: NDArray[np.integer], bins: NDArray[np.integer]) -> Array:
     """cm²/g as (g-points, bins), each bin at its own level."""
     return np.einsum("bng,bn->gb", term.table.at(term.rows[level], bins[:, None]), term.weights[level])
-
-
-def _starlight(solution: Solution) -> dict[str, Variable]:
-    star = solution.starlight
-    if star is None or star.heating is None or star.spectrum is None:
-        return {}
-    layers, incident = star.up.size - 1, solution.column.boundaries.starlight
-    return {
-        "starlight_absorbed": Variable(
-            ("layer",), star.heating[:layers].copy(), _FLUX, "starlight that the layer absorbs"
-        ),
-        "starlight_net": Variable(("interface",), star.down - star.up, _FLUX, "net downward starlight"),
-        "albedo": Variable(
-            _SPECTRUM,
-            star.spectrum / np.where(incident > 1e-200, incident, np.nan),
-            "1",
-            "share of the bin's starlight that is reflected",
-        ),
-    }

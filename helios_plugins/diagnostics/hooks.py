@@ -14,8 +14,10 @@ if TYPE_CHECKING:
 @hookimpl
 def helios_result_variables(solution: Solution) -> Mapping[str, Variable]:
     from .explain import explain
+    from .optical_depth import optical_depth_one
+    from .starlight import starlight
 
-    variables = explain(solution)
+    variables = starlight(solution) | explain(solution) | optical_depth_one(solution)
     if solution.transmission:
         from .transit import transit
 

@@ -28,8 +28,10 @@ def transit(solution: Solution) -> dict[str, Variable]:
     _review(solution, blocked)
     # The disc under the bottom is opaque.
     area = radius[-1] ** 2 - np.diff(radius**2) @ (blocked[1:] + blocked[:-1]) / 2
+    probed = np.exp(np.interp(-np.sqrt(area), -radius, np.log(pressure)))
     at = ("wavelength",)
     return {
+        "transit_pressure": Variable(at, probed / BAR, "bar", "pressure at the radius seen in transit"),
         "transit_depth": Variable(at, area / setup.star.radius**2, "1", "transit depth"),
         "transit_radius": Variable(at, np.sqrt(area) / JUPITER_RADIUS, "R_jup", "radius seen in transit"),
     }

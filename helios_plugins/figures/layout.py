@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from helios_core import InputError, Result
-from helios_core.files import atomic_write, check_writable
+from helios_core.files import atomic_write, check_writable, printable
 from helios_core.plugin import suggest
 
 from . import panels
@@ -58,6 +58,7 @@ def draw(
     from matplotlib.lines import Line2D
 
     names = labels if len(results) > 1 else [results[0].attributes["title"]]
+    names = [printable(name) for name in names]
     names = [n if r.converged else f"{n} (NOT CONVERGED)" for n, r in zip(names, results, strict=True)]
     cells, left_out = [], []
     for name, panel in _chosen(results, show).items():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from helios_core import Result
-from helios_core.constants import BAR, STEFAN_BOLTZMANN
+from helios_core.constants import BAR, JUPITER_RADIUS, SOLAR_RADIUS, STEFAN_BOLTZMANN
 from helios_core.plugin import Array
 
 SIGNATURE = "helios-rt, text format 1"
@@ -65,7 +65,7 @@ def spectrum(result: Result) -> str:
     # HELIOS counts only diffuse light as going down, so a beam is not in that column.
     diffuse = depth is not None and result.settings["star"].get("zenith_angle") is None
     down = result["incident_flux"] if diffuse else np.zeros(result.flux.size)
-    ratio = [_ABSENT] * down.size if depth is None else np.nan_to_num(depth)
+    ratio = [_ABSENT] * down.size if depth is None else _flux_ratio(result)
     microns = ([f"{x:.9g}" for x in column] for column in (result["wavelength"], edges[:-1], np.diff(edges)))
     rows = zip(range(down.size), *microns, down, result.flux, ratio, strict=True)
     titles = [
@@ -73,6 +73,13 @@ def spectrum(result: Result) -> str:
         "Unit of flux: erg s^-1 cm^-3.",
     ]
     return _text(titles, _SPECTRUM, rows)
+
+
+def _flux_ratio(result: Result) -> Array:
+    """HELIOS's eclipse depth: the column's own flux over the star's, so its reflected part follows f."""
+    planet, star = (result.settings[body]["radius"] for body in ("planet", "star"))
+    areas = (planet * JUPITER_RADIUS / (star * SOLAR_RADIUS)) ** 2
+    return areas * result.flux / np.where(result["stellar_flux"] > 1e-200, result["stellar_flux"], np.inf)
 
 
 def fluxes(result: Result) -> str:

@@ -43,12 +43,18 @@ class Photometer:
         if (key := edges.tobytes()) not in self._weights:
             self._weights[key] = self._weigh(edges)
         weights = self._weights[key]
+        starlight = result["stellar_flux"]
+        # The planet's light as it is seen at eclipse, over the star's area. The column's own flux is not that.
+        areas = (
+            settings["planet"]["radius"] * JUPITER_RADIUS / (settings["star"]["radius"] * SOLAR_RADIUS)
+        ) ** 2
+        seen = result["eclipse_depth"] * starlight
+        seen = np.where(np.isnan(seen), areas * result.flux, seen)  # where the star is dark
         planet, star = (
-            np.bincount(weights.bands, weights.values * result[name][weights.bins], len(self._bands))
-            for name in ("flux", "stellar_flux")
+            np.bincount(weights.bands, weights.values * light[weights.bins], len(self._bands))
+            for light in (seen, starlight)
         )
-        radii = settings["planet"]["radius"] * JUPITER_RADIUS / (settings["star"]["radius"] * SOLAR_RADIUS)
-        return radii**2 * planet / np.where(weights.covered & (star > 0), star, np.nan)
+        return planet / np.where(weights.covered & (star > 0), star, np.nan)
 
     def _weigh(self, edges: Array) -> _Weights:
         bins, values, covered, unresolved = [], [], [], []

@@ -33,7 +33,8 @@ def test_the_first_run_needs_no_files(helios, tmp_path):
     assert sizes == [101, 101, 301, 300, 300]
     assert fields["surface_temperature_K"] is None
     assert "Bond albedo" in run.stderr and "approximate" in run.stderr
-    assert "Warning" not in run.stderr and "\x1b" not in run.stderr
+    assert run.stderr.count("Warning") == 1 and "Na and K are left out" in run.stderr
+    assert "\x1b" not in run.stderr
     np.testing.assert_array_equal(Result.load("first.nc").temperature, fields["temperature_K"])
     assert (tmp_path / "first.png").read_bytes().startswith(b"\x89PNG")
 

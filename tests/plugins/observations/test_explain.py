@@ -22,7 +22,9 @@ def test_brightness_temperature_inverts_planck_in_bins_of_any_width(log_kelvin, 
 
 def test_the_photosphere_of_an_isothermal_grey_gas(slab):
     result = helios_core.spectrum(
-        slab, settings={"grid.layers": 100, "spectrum.bins": 8, "spectrum.g_points": 1}
+        slab,
+        solver="noniso-scatter",
+        settings={"grid.layers": 100, "spectrum.bins": 8, "spectrum.g_points": 1},
     )
     np.testing.assert_allclose(result["brightness_temperature"], 1500, rtol=1e-6)
     # The light from above the optical depth τ is 1 − exp(−2τ).
