@@ -1,0 +1,1 @@
+"""`helios cache`: seeing and clearing the cache on disk."""
