@@ -85,6 +85,9 @@ class SurfaceSection:
     enabled: bool = option(False, help="A floor whose temperature is solved for, in place of the mirror.")
     albedo: float | Path = option(0.0, minimum=0, maximum=1, help="The floor's albedo, or a spectrum file.")
     wavelength_unit: str | None = option(None, help="The unit of that file's wavelengths, if it states none.")
+    columns: str | None = option(
+        None, help='What its columns are, such as "wavelength [um]=1, albedo=Basalt".'
+    )
 
 
 @attrs.frozen
@@ -96,6 +99,7 @@ class ConvectionSection:
         None, above=0, maximum=1, help="dlnT/dlnP, or a table of it; by default from the heat capacity."
     )
     pressure_unit: str | None = option(None, help="The unit of that table's pressures, if it states none.")
+    columns: str | None = option(None, help='What its columns are, such as "T [K], P [bar], adiabat".')
 
 
 @attrs.frozen
@@ -105,6 +109,7 @@ class HeatingSection:
     path: Path | None = option(None, help="A table of pressure and heating, for each gram or each cm³.")
     unit: str | None = option(None, help="The unit of the heating, such as W/kg, if the file states none.")
     pressure_unit: str | None = option(None, help="The unit of its pressures, if the file states none.")
+    columns: str | None = option(None, help='What its columns are, such as "P [bar], heating [W/kg]".')
 
 
 @attrs.frozen
@@ -112,6 +117,7 @@ class ProfileSection:
     """Reading a text table of pressure and temperature."""
 
     pressure_unit: str | None = option(None, help="The unit of its pressures, if the file states none.")
+    columns: str | None = option(None, help='What its columns are, such as "skip, P [bar], T [K]".')
 
 
 @attrs.frozen

@@ -34,7 +34,7 @@ def first_temperatures(start: Any, config: Config, pressure: Array, layers: int)
     if start is None:
         return None
     if isinstance(start, Result | os.PathLike) or (isinstance(start, str) and not is_kelvin(start)):
-        return as_profile(start, config.section("profile").pressure_unit).on(pressure, layers)
+        return as_profile(start, **config.values["profile"]).on(pressure, layers)
     if isinstance(start, str | numbers.Real) or np.ndim(start) == 0:
         return np.full(pressure.size, _Checked(start=start).start)
     values = np.array([_Checked(start=value).start for value in start])

@@ -107,8 +107,8 @@ def _albedo(surface: SurfaceSection, setup: Setup) -> Array:
         return np.full(setup.grid.bins, min(path, most))
     from .._io.profile_files import read_albedo
 
-    unit = surface.wavelength_unit
-    wavelength, albedo = setup.cached(("albedo", path, unit), lambda: read_albedo(path, unit))
+    layout = surface.wavelength_unit, surface.columns
+    wavelength, albedo = setup.cached(("albedo", path, layout), lambda: read_albedo(path, *layout))
     setup.use_file(path)
     edges = setup.grid.edges
     if wavelength[0] > edges[0] or wavelength[-1] < edges[-1]:

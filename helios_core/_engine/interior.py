@@ -15,7 +15,7 @@ from ..constants import BAR, BOLTZMANN
 
 def adiabat(section: ConvectionSection, setup: Setup) -> Callable[[Atmosphere], Array] | None:
     """dlnT/dlnP at each level, or None without convection."""
-    value, unit = section.adiabat, section.pressure_unit
+    value, how = section.adiabat, (section.pressure_unit, section.columns)
     if not section.enabled:
         if value is not None:
             setup.warn("convection.adiabat has no effect without convection.enabled = true.")
@@ -27,7 +27,7 @@ def adiabat(section: ConvectionSection, setup: Setup) -> Callable[[Atmosphere], 
     from .._io.adiabat_file import read_adiabat
 
     setup.use_file(value)
-    return TabulatedAdiabat(value, *setup.cached(("adiabat", value, unit), lambda: read_adiabat(value, unit)))
+    return TabulatedAdiabat(value, *setup.cached(("adiabat", value, how), lambda: read_adiabat(value, *how)))
 
 
 def _ideal_gas_adiabat(atmosphere: Atmosphere) -> Array:
@@ -58,7 +58,7 @@ def extra_heating(
         return None
     from .._io.heating_file import read_heating
 
-    units = section.pressure_unit, section.unit
+    units = section.pressure_unit, section.unit, section.columns
     pressure, values, by_volume = setup.cached(("heating", path, units), lambda: read_heating(path, *units))
     setup.use_file(path)
     if pressure[0] > levels[0] * 1.001 or pressure[-1] < levels[-1] * 0.999:

@@ -6,14 +6,18 @@ import numpy as np
 
 from .._contracts.errors import InputError
 from .._contracts.spectral import Array
-from .profile_files import read_by_pressure
+from .profile_files import values_by_pressure
+from .text_table import read_table
 from .units import unit_size
 
 
-def read_heating(path: Path, pressure_unit: str | None, unit: str | None) -> tuple[Array, Array, bool]:
+def read_heating(
+    path: Path, pressure_unit: str | None, unit: str | None, columns: str | None
+) -> tuple[Array, Array, bool]:
     """Pressure (dyn/cm², rising), heating in cgs, and whether that is for each cm³ and not each gram."""
     names = ("heating", "heating rate")
-    pressure, values, stated = read_by_pressure(path, pressure_unit, "heating.pressure_unit", names)
+    table = read_table(path).with_columns(columns, "heating.columns")
+    pressure, values, stated = values_by_pressure(table, pressure_unit, "heating.pressure_unit", names)
     factor, by_volume = _heating_unit(path, unit, stated)
     return pressure, factor * values, by_volume
 

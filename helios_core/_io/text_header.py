@@ -49,7 +49,7 @@ def describe_columns(header: Sequence[str], width: int) -> tuple[list[str], list
         numbers = sum(bool(re.fullmatch(r"[-+.,\deE]*\d\.?", cell)) for cell in cells)
         if 2 * numbers > width:
             continue
-        names, units = map(list, zip(*map(_name_and_unit, cells), strict=True))
+        names, units = map(list, zip(*map(name_and_unit, cells), strict=True))
         beside = next((unit_lines[place + step] for step in (1, -1, 2) if place + step in unit_lines), None)
         units = [own or other for own, other in zip(units, beside or units, strict=True)]
         merit = (any(unit and _UNIT.fullmatch(unit) for unit in units), 2 * numbers < width)
@@ -62,6 +62,11 @@ def describe_columns(header: Sequence[str], width: int) -> tuple[list[str], list
         cells = next(cells for cells in _splittings(lines[place][1]) if len(cells) == width)
         units = [stated.get(cell, unit) for cell, unit in zip(cells, units, strict=True)]
     return names, units, lines[place][0]
+
+
+def simplified(name: str) -> str:
+    """Without letter case, spaces and punctuation."""
+    return re.sub(r"[\s_.]", "", name).casefold()
 
 
 def pressure_unit_in_comments(header: Sequence[str]) -> str | None:
@@ -114,7 +119,7 @@ def _units(line: str, width: int) -> list[str | None] | None:
     return None
 
 
-def _name_and_unit(heading: str) -> tuple[str, str | None]:
+def name_and_unit(heading: str) -> tuple[str, str | None]:
     heading = heading.strip("'\" ")
     if joined := re.fullmatch(r"(p)(bar)|(t)(k)", heading, re.IGNORECASE):
         return (joined[1], "bar") if joined[1] else (joined[3], "K")

@@ -1,5 +1,6 @@
 """The one reader of numeric text tables, as people and their programs write them."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -13,10 +14,13 @@ from numpy.typing import NDArray
 from .._contracts.errors import InputError
 from .._contracts.spectral import Array
 from .cells import COMMENT, END_COMMENT, NUMBER, is_blank, meaning_of_comma, plain_lines, split, to_number
-from .text_header import HEADINGS, describe_columns, pressure_unit_in_comments
+from .given_columns import given_headings
+from .text_header import HEADINGS, describe_columns, pressure_unit_in_comments, simplified
 from .units import EXAMPLES, common_unit, to_kelvin, unit_size
 
 MAX_CELLS = 20_000_000
+_MOST_SHOWN = 12  # columns, in a message
+_LOGARITHM = re.compile(r"log_?10[ _]*(?:\((.+)\)|(.+))", re.IGNORECASE)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -35,15 +39,71 @@ class TextTable:
     header: tuple[str, ...]
     """The lines above the data that are not blank, without their comment marks."""
     _cells: Sequence[Sequence[str]] = attrs.field(repr=False)
+    _key: str | None = None
+    _picked: frozenset[int] = frozenset()
+
+    def with_columns(self, columns: str | None, key: str) -> "TextTable":
+        """The table under the headings that the user gave, if any, as the option `key`. Raises InputError.
+
+        `columns` is "skip, P [bar], T [K]" for the columns in order, or "T [K]=3, albedo=Basalt" to pick some
+        by number or heading. A column headed log10(X), by the user or the file, becomes X.
+        """
+        names, units, picked = self.names, self.units, frozenset[int]()
+        if columns and columns.strip():
+            names, units, picked = given_headings(self.path, names, units, columns, key)
+        values, plain = self.values, list(names)
+        for index, name in enumerate(names):
+            if (match := _LOGARITHM.fullmatch(name)) and (
+                index in picked or match[match.lastindex or 0] not in names
+            ):
+                values = values.copy() if values is self.values else values
+                with np.errstate(over="ignore"):
+                    plain[index], values[:, index] = match[1] or match[2], 10 ** values[:, index]
+        return attrs.evolve(self, names=tuple(plain), units=units, values=values, key=key, picked=picked)
+
+    def refusal(self, cause: str, example: str) -> InputError:
+        """An error with the `cause`, what was understood of the file, and the way to say what its columns are.
+
+        `example` is a value of `columns` with N for each column, such as "P [bar]=N, T [K]=N".
+        """
+        mend = f'set {self._key}="{example}"' if self._key else f"head them like {example.replace('=N', '')}"
+        mend = mend.replace("set --columns=", "add --columns ")
+        each = ", with a column's number or heading for N" if self._key and "=N" in example else ""
+        return InputError(
+            f"{self.path}: {cause}.\nRead as {self.summary()}.\nTo say which is which, {mend}{each}."
+        )
+
+    def summary(self) -> str:
+        """The rows and columns in one line, with the range of each column."""
+        shown = []
+        for index, (name, unit) in enumerate(zip(self.names[:_MOST_SHOWN], self.units, strict=False)):
+            numbers = self.values[np.isfinite(self.values[:, index]), index]
+            span = f"{numbers.min():.4g} to {numbers.max():.4g}" if numbers.size else "no numbers"
+            shown.append(
+                " ".join(filter(None, [f"({index + 1})", name[:40], unit and f"[{unit[:40]}]", span]))
+            )
+        rows, width = self.values.shape
+        more = f"; and {width - _MOST_SHOWN} more" * (width > _MOST_SHOWN)
+        return f"{rows:,} row(s) from line {self.lines[0]}, in {width} column(s): {'; '.join(shown)}{more}"
+
+    def require_used(self, *used: int | None) -> None:
+        """Refuse a column that the user picked, if it is not among those `used`: its name is misspelt."""
+        for index in sorted(self._picked - set(used))[:1]:
+            raise InputError(
+                f"{self._key}: '{self.names[index]}' is not a column that is read here. Correct it."
+            )
+
+    def _picks_first(self) -> list[Sequence[int]]:
+        return [sorted(self._picked), range(len(self.names))]
 
     def find(self, *names: str) -> int | None:
         """The column with the first of `names` that any has, whatever its letter case and punctuation."""
-        keys = [_key(name) for name in self.names]
-        for name in names:
-            found = [index for index, key in enumerate(keys) if key == _key(name)]
+        keys = [simplified(name) for name in self.names]
+        for among, name in itertools.product(self._picks_first(), names):
+            found = [index for index in among if keys[index] == simplified(name)]
             found = [index for index in found if self.units[index]] or found  # "p (bar)", not phosphorus
-            if len(found) > 1:
-                raise InputError(f"{self.path} has several columns named '{name}'. Rename all but one.")
+            if len(found) > 1 and name != "p":
+                raise self.refusal(f"it has several columns named '{name}'", f"{name}=N")
             if found:
                 return found[0]
         return None
@@ -52,14 +112,11 @@ class TextTable:
         """The column of "pressure", "temperature" or "wavelength": by its name, or else by its unit."""
         kind = "length" if quantity == "wavelength" else quantity
         in_unit = [i for i, unit in enumerate(self.units) if (common_unit(unit or "") or [None])[0] == kind]
-        for name in HEADINGS[quantity]:
-            if name == "p" and len(in_unit) == 1:  # P may be phosphorus
-                break
-            if name == "p" and [own.lower() for own in self.names].count("p") > 1 and not in_unit:
-                return [own.lower() for own in self.names].index("p")
-            if (found := self.find(name)) is not None:
-                return found
-        return in_unit[0] if len(in_unit) == 1 else None
+        named = self.find(*HEADINGS[quantity])
+        phosphorus = named is not None and self.names[named] == "P" and not self.units[named]
+        if len(in_unit) == 1 and (named is None or (phosphorus and named not in self._picked)):
+            return in_unit[0]
+        return named
 
     def require(self, good: NDArray[np.bool_], values: Array, rule: str) -> None:
         """Raise InputError, with the `rule` and the line, at the first row that is not `good`."""
@@ -94,6 +151,9 @@ class TextTable:
         if not size:
             found = f"gives '{stated}' as" if stated else "does not give"
             mend = f"Set {key} to" if key else "Put it in brackets after the column's name:"
+            if self._key and not key:
+                example = f"{'P [bar]' if kind == 'pressure' else 'wavelength [um]'}={index + 1}"
+                raise self.refusal(f"it {found} the unit of {kind}, which may be {known}", example)
             raise InputError(f"{self.path} {found} the unit of {kind} in column {index + 1}. {mend} {known}.")
         if own and abs(size / own - 1) > 1e-9:
             raise InputError(f"{self.path} gives the unit '{stated}', but {key} is '{unit}'. Remove one.")
@@ -102,7 +162,8 @@ class TextTable:
     def in_kelvin(self, index: int) -> Array:
         """A column of temperatures, which are in K unless its heading says Celsius."""
         if (offset := to_kelvin(self.units[index] or "K")) is None:
-            raise InputError(f"{self.path} gives the temperature in '{self.units[index]}'. Convert it to K.")
+            cause = f"it gives the temperature in '{self.units[index]}', and not in K or Celsius"
+            raise self.refusal(cause, "T [K]=N")
         kelvin = self.column(index) + offset
         self.require(kelvin > 0, kelvin, "the temperature must be above 0 K")
         return kelvin
@@ -135,10 +196,6 @@ class TextTable:
     def text(self, index: int) -> tuple[str, ...]:
         """A column's cells as they are written, for labels."""
         return tuple(row[index] for row in self._cells)
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\s_.]", "", name).casefold()
 
 
 def read_table(path: Path) -> TextTable:

@@ -67,7 +67,7 @@ class Profile:
         return cautions
 
 
-def as_profile(source: Any, pressure_unit: str | None) -> Profile:
+def as_profile(source: Any, pressure_unit: str | None = None, columns: str | None = None) -> Profile:
     if isinstance(source, Result):
         return Profile(
             source.pressure_bar * BAR, source.temperature, source.surface_temperature, True, source
@@ -76,13 +76,13 @@ def as_profile(source: Any, pressure_unit: str | None) -> Profile:
         raise InputError(f"A profile is a Result or the path of a file, not {source!r}.")
     path = Path(source).absolute()
     if is_hdf5(path):
-        return attrs.evolve(as_profile(Result.load(path), None), path=path)
-    if foreign := registry.hooks().helios_read_profile(path=path):
+        return attrs.evolve(as_profile(Result.load(path)), path=path)
+    if not columns and (foreign := registry.hooks().helios_read_profile(path=path)):
         pressure, temperature, floor = foreign
         return Profile(pressure, temperature, floor, layered=True, path=path)
     from .._io.profile_files import profile_in
     from .._io.text_table import read_table
 
-    table = read_table(path)
+    table = read_table(path).with_columns(columns, "profile.columns")
     pressure, temperature = profile_in(table, pressure_unit)
     return Profile(pressure, temperature, path=path, headings=table.names)

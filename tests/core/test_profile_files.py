@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from helios_core import InputError
-from helios_core._io.profile_files import read_albedo, read_by_pressure, read_profile
+from helios_core._io.profile_files import read_albedo, read_profile, values_by_pressure
+from helios_core.files import read_table
 
 
 @pytest.fixture
@@ -61,10 +62,11 @@ def test_real_profiles(data):
 
 
 def test_values_by_pressure(write):
-    pressure, values, unit = read_by_pressure(write("heating (W/kg), P (bar)\n5,1\n-2,0.1\n"), None, "a.b")
+    table = read_table(write("heating (W/kg), P (bar)\n5,1\n-2,0.1\n"))
+    pressure, values, unit = values_by_pressure(table, None, "a.b", ("heating",))
     assert (list(pressure), list(values), unit) == ([1e5, 1e6], [-2, 5], "W/kg")
     with pytest.raises(InputError, match=r"Set a\.b"):
-        read_by_pressure(write("1 2\n3 4\n"), None, "a.b")
+        values_by_pressure(read_table(write("1 2\n3 4\n")), None, "a.b", ("heating",))
 
 
 def test_albedo(write):
