@@ -12,6 +12,7 @@ from ._io.files import (
 from ._io.own_formats import check_version as check_version, hdf5_format as hdf5_format
 from ._io.printable import printable as printable
 from ._io.profile_files import read_profile as read_profile
+from ._io.table_reader import read_table as read_table
 from ._io.text_header import HEADINGS as HEADINGS
-from ._io.text_table import TextTable as TextTable, read_table as read_table
+from ._io.text_table import TextTable as TextTable
 from ._io.units import unit_size as unit_size

@@ -1,15 +1,19 @@
 """From the lines of a text file to cells and numbers: comments, separators and decimal commas."""
 
 import csv
+import itertools
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from .._contracts.errors import InputError
-from .files import read_text
+from .files import text_pieces
 
+MAX_LINE, MAX_LINES = 4_000_000, 25_000_000
+_MAX_ROWS_OF_WORDS = 1_000_000
 COMMENT = re.compile(r'\s*"?(?:#+(?!#|N/A|VALUE!|DIV/0!|REF!|NUM!|NAME\?)|%+|!+|//)')
 END_COMMENT = re.compile(r"\s(?:#(?!#|[A-Z/0]{3,5}\b)|! |//).*")
 NUMBER = re.compile(r"[-+]?(?:(?:\d[\d.,]*(?<!,)|[.,]\d+)(?:[ed][-+]?\d+|[-+]\d{3})?|nan|inf)", re.IGNORECASE)
@@ -20,9 +24,38 @@ _PLAIN_CHARACTERS = str.maketrans(
 _PLAIN_CHARACTERS |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # full-width ASCII
 
 
-def plain_lines(path: Path) -> list[str]:
-    text = read_text(path)
-    return (text if text.isascii() else text.translate(_PLAIN_CHARACTERS)).split("\n")
+class Block(NamedTuple):
+    """Some whole lines of a file."""
+
+    first: int
+    """The number of the first, from 1."""
+    text: str
+    lines: list[str]
+
+    def content(self) -> dict[int, str]:
+        """By number, the lines that are neither blank nor comments, without the comments at their ends."""
+        return {
+            number: END_COMMENT.sub("", line) if "#" in line or "!" in line or "//" in line else line
+            for number, line in enumerate(self.lines, self.first)
+            if not is_blank(line) and not COMMENT.match(line)
+        }
+
+
+def blocks(path: Path) -> Iterator[Block]:
+    first, rest = 1, ""
+    for piece in itertools.chain(text_pieces(path), ["\n"]):
+        text, ends, rest = (
+            rest + (piece if piece.isascii() else piece.translate(_PLAIN_CHARACTERS))
+        ).rpartition("\n")
+        if len(rest) > MAX_LINE:
+            raise InputError(f"{path} has a line of over {MAX_LINE:,} characters. Check that it is a table.")
+        if ends:
+            yield (block := Block(first, text, text.split("\n")))
+            first += len(block.lines)
+        if first > MAX_LINES:
+            raise InputError(
+                f"{path} is past the limit of {MAX_LINES:,} lines for a table. Use a smaller one."
+            )
 
 
 def is_blank(line: str) -> bool:
@@ -72,11 +105,13 @@ def read_cells(path: Path, is_heading: Callable[[str], object]) -> tuple[list[st
     The headings are the first line of which at least half is `is_heading`; there are none if no line is. The
     numbers under those come back with a decimal point and no grouping. Raises InputError.
     """
-    numbered = enumerate(plain_lines(path), 1)
+    numbered = (pair for block in blocks(path) for pair in enumerate(block.lines, block.first))
     lines = ((n, line) for n, line in numbered if not is_blank(line) and not COMMENT.match(line))
     layouts = (_as_headings(line, is_heading) for _, line in lines)
     separator, headings = next(filter(None, layouts), (" ", []))
-    rows = {number: split(line, separator) for number, line in lines}
+    rows = {number: split(line, separator) for number, line in itertools.islice(lines, _MAX_ROWS_OF_WORDS)}
+    if next(lines, None):
+        raise InputError(f"{path} is past the limit of {_MAX_ROWS_OF_WORDS:,} rows. Use a smaller one.")
     places = {place for place, heading in enumerate(headings) if is_heading(heading)}
     with_commas = {
         number: {

@@ -10,6 +10,7 @@ from typing import IO, Any
 from .._contracts.errors import InputError, unreadable
 
 MAX_TEXT_BYTES = 1 << 30
+_PIECE = 1 << 16  # bytes
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -49,30 +50,43 @@ def is_hdf5(path: Path) -> bool:
 
 def read_text(path: Path, head: int | None = None) -> str:
     """The text of a file in any common encoding, with "\\n" line ends; or of its first `head` bytes."""
+    return "".join(text_pieces(path, head))
+
+
+def text_pieces(path: Path, head: int | None = None) -> Iterator[str]:
+    """The same text, a piece at a time, so that a reader can stop at its own limit."""
     with open_binary(path) as stream:
         if head is None and os.path.getsize(path) > MAX_TEXT_BYTES:
             raise InputError(f"{path} is past the limit of 1 GiB for a text file. Use a smaller one.")
-        chunks, size = [], 0
-        while size < (head or MAX_TEXT_BYTES + 1) and (chunk := stream.read(head or 1 << 22)):
-            chunks.append(chunk)
-            size += len(chunk)
-    if size > MAX_TEXT_BYTES:
-        raise InputError(f"{path} unpacks past the limit of 1 GiB for a text file. Use a smaller one.")
-    text = _decode(b"".join(chunks), whole=head is None).rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file. Check that it is the file you meant.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        data = stream.read(head or _PIECE)
+        decoder, size, held = codecs.getincrementaldecoder(_encoding(data))(), 0, ""
+        while data:
+            if (size := size + len(data)) > MAX_TEXT_BYTES:
+                raise InputError(
+                    f"{path} unpacks past the limit of 1 GiB for a text file. Use a smaller one."
+                )
+            following = b"" if head else stream.read(_PIECE)
+            try:
+                text = held + decoder.decode(data, final=not (head or following))
+            except UnicodeDecodeError:  # digits are the same in every legacy code page
+                decoder = codecs.getincrementaldecoder("cp1252")(errors="replace")
+                text = held + decoder.decode(data)
+            body = text.rstrip("\x1a\0")  # padding, if nothing else follows
+            if "\0" in body:
+                raise InputError(f"{path} is not a text file. Check that it is the file you meant.")
+            held = text[len(body) :][-1:]
+            if following and not held and body.endswith("\r"):
+                body, held = body[:-1], "\r"
+            yield body.replace("\r\n", "\n").replace("\r", "\n") if "\r" in body else body
+            data = following
 
 
-def _decode(data: bytes, whole: bool) -> str:
+def _encoding(data: bytes) -> str:
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
     start = data[:200]
     if encoding == "utf-8" and start.count(0) > len(start) / 3:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        return codecs.getincrementaldecoder(encoding)().decode(data, final=whole)
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")  # digits are the same in every legacy code page
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return encoding
 
 
 def check_writable(path: Path) -> None:

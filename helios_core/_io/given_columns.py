@@ -14,8 +14,8 @@ SKIP = "skip"
 class Headings(NamedTuple):
     names: tuple[str, ...]
     units: tuple[str | None, ...]
-    picked: frozenset[int]
-    """The columns that were picked one by one."""
+    given: frozenset[int]
+    """The columns that the user named."""
 
 
 def given_headings(
@@ -26,9 +26,9 @@ def given_headings(
     if not any("=" in item for item in items):
         if len(items) > len(names):
             raise InputError(f"{key} names {len(items)} columns, but {path} has {len(names)}.")
-        given, picked = dict(enumerate(items + [SKIP] * (len(names) - len(items)))), False
+        given = dict(enumerate(items + [SKIP] * (len(names) - len(items))))
     else:
-        given, picked = {}, True
+        given = {}
         for item in filter(None, items):
             heading, _, which = (part.strip() for part in item.partition("="))
             if not (heading and which):
@@ -41,7 +41,7 @@ def given_headings(
         name, unit = name_and_unit(heading)
         new_names[index] = name if simplified(name) not in ("", "-", SKIP) else SKIP
         new_units[index] = None if new_names[index] == SKIP else unit or units[index]
-    used = frozenset(index for index in given if picked and new_names[index] != SKIP)
+    used = frozenset(index for index in given if new_names[index] != SKIP)
     return Headings(tuple(new_names), tuple(new_units), used)
 
 

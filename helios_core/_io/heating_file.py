@@ -7,7 +7,7 @@ import numpy as np
 from .._contracts.errors import InputError
 from .._contracts.spectral import Array
 from .profile_files import values_by_pressure
-from .text_table import read_table
+from .table_reader import read_table
 from .units import unit_size
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from .._contracts.errors import InputError
 from .._contracts.spectral import Array
-from .text_table import TextTable, read_table
+from .table_reader import read_table
+from .text_table import TextTable
 from .units import unit_size
 
 
@@ -63,13 +64,14 @@ def values_by_pressure(
 def read_albedo(path: Path, wavelength_unit: str | None, columns: str | None = None) -> tuple[Array, Array]:
     """Wavelength (cm, rising) and albedo. Without a header they are the first two columns."""
     table = _check_size(read_table(path).with_columns(columns, "surface.columns"))
-    w_column = table.find_quantity("wavelength") or 0
+    axes = (table.find_quantity(quantity) for quantity in ("wavelength", "wavenumber"))
+    w_column = next((index for index in axes if index is not None), 0)
     a_column = table.find("albedo", "reflectance", "reflectivity")
     if a_column is None:
         if len(table.names) > 2 and (w_column != 0 or any(table.names)):
             raise table.refusal("cannot tell which of its columns is the albedo to use", "albedo=N")
         a_column = 1 - w_column
-    if re.search(r"emissiv|wavenumber|freq", table.names[w_column] + table.names[a_column], re.I):
+    if re.search(r"emissiv|freq", table.names[w_column] + table.names[a_column], re.I):
         raise table.refusal("cannot tell that it is albedo by wavelength", "wavelength [um]=N, albedo=N")
     table.require_used(w_column, a_column)
     wavelength, order = table.axis(w_column, "length", wavelength_unit, "surface.wavelength_unit")

@@ -1,6 +1,7 @@
 """The names and units of columns, from the lines above a table's data."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 
@@ -13,6 +14,7 @@ HEADINGS = {
     "wavelength": (
         "wavelength", "wavelengths", "wavelng", "wavelen", "wavel", "wave", "wvl", "wl", "lambda", "lam", "λ",
     ),
+    "wavenumber": ("wavenumber", "wavenumbers", "wavenum", "waveno", "wno", "wn"),
 }  # fmt: skip
 
 _ALSO_NAMES = {
@@ -33,11 +35,42 @@ _UNIT = re.compile(rf"{_SCALE}{_UNIT_WORD}{_POWER}(?:[ /*._·(]+{_UNIT_WORD}{_PO
 _BRACKETED = re.compile(r"(.*?)(\s*)(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
 _BRACKETS = r"(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\))"
 _WORD = rf'"[^"]*"|(?:{_BRACKETS}|[^\s(\[])+'
+_Described = tuple[list[str], list[str | None], int | None]
+_NO_UNIT = re.compile(r"-*|none|null", re.IGNORECASE)
+_TRAILING_COMMENT = re.compile(r"(?<=\S)\s+(?:#|!|//|<-+)\s*[^\W_].*")
 _TYPES = {"double", "float", "real", "int", "long", "char", "null", ""}
 
 
-def describe_columns(header: Sequence[str], width: int) -> tuple[list[str], list[str | None], int | None]:
-    """The name and unit of each of `width` columns, and the index of the line of names if there is one."""
+def describe_columns(header: Sequence[str], width: int, counted: bool) -> _Described:
+    """The name and unit of each of `width` columns, and the index of the line of names if there is one.
+
+    `counted` says that the first column numbers the rows, and so may have no heading.
+    """
+    names, units, line = _described(header, width)
+    if line is None and counted and width > 2:
+        names, units, line = _described(header, width - 1)
+        if any(map(_is_known, names)):
+            return ["", *names], [None, *units], line
+        return [""] * width, [None] * width, None
+    return (names, units, line) if line is not None else _leading(header, width) or (names, units, line)
+
+
+def _is_known(name: str) -> bool:
+    return any(simplified(name) in names for names in HEADINGS.values())
+
+
+def _leading(header: Sequence[str], width: int) -> _Described | None:
+    """From lines of names and units that both stop short. Which are missing is unknown, so few are taken."""
+    if len(header) < 2 or not 2 < (count := len(header[-1].split())) < width or not _units(header[-1], count):
+        return None
+    names, units, line = _described(header[-2:], count)
+    known = len(list(itertools.takewhile(_is_known, names)))
+    if line is None or not known:
+        return None
+    return names[:known] + [""] * (width - known), units[:known] + [None] * (width - known), len(header) - 2
+
+
+def _described(header: Sequence[str], width: int) -> _Described:
     lines = [(index, line[:100_000]) for index, line in enumerate(header) if re.search(r"[^\W_]|%", line)]
     lines = lines[-200:]
     unit_lines = {place: units for place, (_, line) in enumerate(lines) if (units := _units(line, width))}
@@ -69,18 +102,29 @@ def simplified(name: str) -> str:
     return re.sub(r"[\s_.]", "", name).casefold()
 
 
-def pressure_unit_in_comments(header: Sequence[str]) -> str | None:
-    """As in "Units: pressure (bar)" or "P in Pa", if all such remarks agree."""
-    said = re.findall(
-        r"\b(?:pressures?|P)\s*(?:[(\[]|(?:is |are )?in )([^\s,;)\]]+)", "\n".join(header), re.I
-    )
+def unit_in_comments(header: Sequence[str], quantity: str, kind: str) -> str | None:
+    """As in "Units: pressure (bar)" or "wavelength in nm", if all such remarks agree."""
+    remark = rf"\b(?:{'|'.join(HEADINGS[quantity])})\s*(?:[(\[]|(?:is |are )?in )([^\s,;)\]]+)"
+    said = re.findall(remark, "\n".join(header), re.IGNORECASE)
     meanings = {common_unit(word) or ("", 0) for word in said}
-    return said[0] if len(meanings) == 1 and meanings.pop()[0] == "pressure" else None
+    return said[0] if len(meanings) == 1 and meanings.pop()[0] == kind else None
 
 
 def _splittings(line: str) -> Iterator[list[str]]:
     """The ways in which a line may divide into headings, the surest first."""
     line = re.sub(r"^\s*(?:columns?|cols|fields|units?)\s*[:=]", "", line, flags=re.IGNORECASE)
+    yield from _splittings_of(bare := _TRAILING_COMMENT.sub("", line))
+    if bare != line:  # the mark may be part of a heading, as in "layer #"
+        yield from _splittings_of(line)
+
+
+def _splittings_of(line: str) -> Iterator[list[str]]:
+    if remark := re.match(r"[^\t]*[^\W\d]:\s", re.sub(_BRACKETS, lambda part: "_" * len(part[0]), line)):
+        line = line[
+            remark.end() :
+        ]  # "Source: A, B, C" is no headings, but "the rest: lambda[um] n k" has some
+        if not any(_is_known(name_and_unit(word)[0]) for word in re.findall(_WORD, line.replace(",", " "))):
+            return
     words = re.findall(_WORD, line)
     if all(re.fullmatch(_BRACKETS, word) for word in words):
         yield words
@@ -108,14 +152,17 @@ def _splittings(line: str) -> Iterator[list[str]]:
 
 def _units(line: str, width: int) -> list[str | None] | None:
     """The units of a line that holds only units. If they are in brackets, it may stop short."""
-    for cells in _splittings(line):
-        filled = [cell for cell in cells if cell]
+    leading = re.match(rf"(?:\s*{_BRACKETS}){{2,}}", line)  # a remark may follow them
+    for cells in itertools.chain(_splittings(line), [re.findall(_BRACKETS, leading[0])] if leading else []):
+        filled = [cell for cell in cells if not _NO_UNIT.fullmatch(cell)]
         bare = [cell[1:-1].strip() if re.fullmatch(_BRACKETS, cell) else cell for cell in cells]
         bracketed = bool(filled) and all(re.fullmatch(_BRACKETS, cell) for cell in filled)
         known = [cell for cell in bare if _UNIT.fullmatch(cell)]
         plain = len(cells) == width and 2 * len(known) >= len(filled) and any(len(unit) > 1 for unit in known)
         if plain or (bracketed and known and len(cells) <= width):
-            return [cell if cell.strip("-") else None for cell in bare] + [None] * (width - len(cells))
+            return [None if _NO_UNIT.fullmatch(cell) else cell for cell in bare] + [None] * (
+                width - len(cells)
+            )
     return None
 
 
@@ -123,6 +170,10 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     heading = heading.strip("'\" ")
     if joined := re.fullmatch(r"(p)(bar)|(t)(k)", heading, re.IGNORECASE):
         return (joined[1], "bar") if joined[1] else (joined[3], "K")
+    if re.fullmatch(r"microns?|[uµμn]m|angstroms?", heading, re.IGNORECASE):
+        return "wavelength", heading
+    if re.fullmatch(r"cm\^?-1|1/cm", heading):
+        return "wavenumber", heading
     if (match := _BRACKETED.fullmatch(heading)) and not match[1].endswith("/"):
         name, gap, unit = match[1], match[2], (match[3] or match[4] or "").strip()
         # O(1D), H2O(g) and log(P) are names.

@@ -34,6 +34,7 @@ _SIZES = {
         "1": 1.0, "fraction": 1.0, "mol/mol": 1.0, "vmr": 1.0, "percent": 1e-2, "ppt": 1e-3, "ppm": 1e-6,
         "ppb": 1e-9,
     },
+    "wavenumber": {"cm-1": 1.0, "1/cm": 1.0, "/cm": 1.0, "m-1": 0.01, "1/m": 0.01},
     "temperature": {"K": 1.0},
 }  # fmt: skip
 _CGS = {"pressure": "dyn/cm2", "length": "cm", "ratio": "1", "temperature": "K"}

@@ -81,7 +81,7 @@ def as_profile(source: Any, pressure_unit: str | None = None, columns: str | Non
         pressure, temperature, floor = foreign
         return Profile(pressure, temperature, floor, layered=True, path=path)
     from .._io.profile_files import profile_in
-    from .._io.text_table import read_table
+    from .._io.table_reader import read_table
 
     table = read_table(path).with_columns(columns, "profile.columns")
     pressure, temperature = profile_in(table, pressure_unit)
