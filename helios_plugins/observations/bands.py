@@ -3,6 +3,7 @@
 import functools
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -22,6 +23,14 @@ SPITZER = {
     "spitzer_irs_16": (16.0, 15.8),
     "spitzer_mips_24": (24.0, 23.7),
 }
+# Each name is a wavelength in hundredths of a µm. Papers quote NIRCam's more loosely than MIRI's.
+_CAMERAS = {
+    "miri": ("f560w f770w f1000w f1130w f1280w f1500w f1800w f2100w f2550w", 0.01),
+    "nircam": (
+        "f070w f090w f115w f150w f182m f200w f210m f250m f277w f300m f335m f356w f410m f444w f480m",
+        0.02,
+    ),
+}
 
 
 @attrs.frozen(eq=False)
@@ -31,13 +40,13 @@ class Band:
     response: Array
     """Signal for each photon; linear between the wavelengths, and zero outside."""
 
-    @classmethod
-    def flat(cls, lower: float, upper: float) -> "Band":
-        return cls("flat", np.array([lower, upper]), np.ones(2))
-
     def at(self, wavelength: float | Array) -> Array:
         """The response over its peak."""
-        return np.interp(wavelength, self.wavelength, self.response / self.response.max(), left=0, right=0)
+        return np.asarray(np.interp(wavelength, self.wavelength, self._over_peak, left=0, right=0))
+
+    @functools.cached_property
+    def _over_peak(self) -> Array:
+        return self.response / self.response.max()
 
     @functools.cached_property
     def span(self) -> tuple[float, float]:
@@ -47,26 +56,55 @@ class Band:
         strong = fine[self.at(fine) >= 0.5]
         return float(strong[0]), float(strong[-1])
 
-    def between(self, lower: float, upper: float) -> "Band":
-        """One channel of a spectrograph that has this throughput."""
-        inner = self.wavelength[(self.wavelength > lower) & (self.wavelength < upper)]
-        wavelength = np.concatenate([[lower], inner, [upper]])
-        return Band(self.name, wavelength, self.at(wavelength))
-
     def photon_weights(self, edges: Array) -> Array:
         """∫ R λ dλ between each pair of `edges`. A flux density times λ is in proportion to its photons."""
         edges = np.clip(edges, *self.wavelength[[0, -1]])
-        nodes = np.union1d(edges, self.wavelength)
+        nodes = np.union1d(edges, np.clip(self.wavelength, edges[0], edges[-1]))
         middles = (nodes[1:] + nodes[:-1]) / 2
         ends = self.at(nodes) * nodes
         simpson = np.diff(nodes) * (ends[1:] + 4 * self.at(middles) * middles + ends[:-1]) / 6  # exact here
-        return np.diff(np.append(0, np.cumsum(simpson))[nodes.searchsorted(edges)])
+        between = edges.searchsorted(nodes[:-1], side="right") - 1
+        return np.bincount(between, simpson, edges.size - 1).astype(np.float64)
+
+
+FLAT = Band("flat", np.array([0.0, 1e30]), np.ones(2))
+
+
+class Channel(NamedTuple):
+    """What one point measures: a curve between two wavelengths, or the whole of it."""
+
+    curve: Band
+    lower: float
+    upper: float
+
+    @classmethod
+    def whole(cls, curve: Band) -> "Channel":
+        return cls(curve, float(curve.wavelength[0]), float(curve.wavelength[-1]))
+
+    @property
+    def name(self) -> str:
+        return self.curve.name
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """Its part of the curve's span; or, out in the curve's wings, its own ends."""
+        low, high = max(self.lower, self.curve.span[0]), min(self.upper, self.curve.span[1])
+        return (low, high) if low < high else (self.lower, self.upper)
+
+
+def camera_filter(label: str, wavelength: float) -> str | None:
+    """The filter of MIRI or NIRCam that is called by this wavelength, or by one very near it."""
+    camera = re.search(r"miri|nircam", label.lower())
+    if not camera or re.search(r"lrs|mrs|grism", label.lower()):
+        return None
+    filters, tolerance = _CAMERAS[camera[0]]
+    miss, name = min((abs(int(name[1:-1]) / 100 / wavelength - 1), name) for name in filters.split())
+    return f"jwst_{name}" if miss < tolerance else None
 
 
 def spitzer_at(wavelength: float) -> str | None:
-    return next(
-        (name for name, usual in SPITZER.items() if np.isclose(wavelength, usual, rtol=1e-3).any()), None
-    )
+    near = (name for name, usual in SPITZER.items() for own in usual if abs(wavelength / own - 1) <= 1e-3)
+    return next(near, None)
 
 
 def curve_named(label: str, wavelength: float = np.nan) -> str | None:
@@ -107,22 +145,25 @@ def named_band(name: str) -> Band:
     return Band(name, curve.wavelength * 1e-4, curve.transmission)
 
 
-def read_band(path: Path, notices: list[Notice]) -> Band:
-    return band_from_table(read_table(path), notices)
+def read_band(path: Path, notices: list[Notice], columns: str | None = None) -> Band:
+    return band_from_table(read_table(path).with_columns(columns, f"--columns {path}="), notices)
 
 
 def response_column(table: TextTable) -> int | None:
     headings = [re.search(r"response|throughput|transmi|\bpce\b", name.lower()) for name in table.names]
-    return next((column for column, found in enumerate(headings) if found), None)
+    return next((column for column in [*table.given, *range(len(headings))] if headings[column]), None)
 
 
 def band_from_table(table: TextTable, notices: list[Notice]) -> Band:
     """Wavelength and response. The response is for each photon, unless the header says "energy counter"."""
     path, column = table.path, response_column(table)
     if column is None and len(table.names) != 2:
-        raise InputError(f"{path} has {len(table.names)} columns. Head one 'response', or keep only two.")
+        raise table.refusal("cannot tell which column is the response", "wavelength [um]=N, response=N")
     column = 1 if column is None else column
-    axis = table.find_quantity("wavelength") or int(column == 0)
+    axis = table.find_quantity("wavelength")
+    axis = int(column == 0) if axis is None else axis
+    column = 0 if column == axis else column
+    table.require_used(axis, column)
     wavelength, response = table.column(axis), table.column(column)
     wavelength *= microns_in(path, table.units[axis], None, wavelength, notices)
     if wavelength.size < 2 or wavelength.min() <= 0 or np.ptp(wavelength) == 0 or response.max() <= 0:

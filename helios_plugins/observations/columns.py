@@ -1,26 +1,26 @@
 """What each column of an observation holds: from the user, from its heading, or from the numbers."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
 from helios_core import InputError
-from helios_core.files import HEADINGS
-from helios_core.plugin import Array, Notice, suggest
+from helios_core.files import HEADINGS, unit_size
+from helios_core.plugin import Notice, suggest
 
+from .formats import ARCHIVE, BEAR
 from .observed_table import ObservedTable
 
 Roles = dict[str, int]
 
 _WAVE = f"(?:{'|'.join(HEADINGS['wavelength'])})"
 _DEPTH = (
-    r"(?:(?:secondary|eclipse|ecl|occultation|observed)*(?:depth|fpfs(?:tar)?)"
-    r"|eclipse|fpvalue|fp|fluxratio|contrast|especlipdep)"
+    r"(?:(?:secondary|eclipse|ecl|occultation|observed)*(?:depths?|fpfs(?:tar)?|fpf)"
+    r"|eclipse|fp|fluxratio|contrast|especlipdep)"
 )
-_ERROR = r"(?:errors?|err|uncertainty|uncert|unc|sigma|sig|σ|stddev|std|e)"
+_ERROR = r"(?:errors?|errs?|uncertainty|uncertainties|uncert|unc|sigma|sig|σ|stddev|std|e)"
 _HIGH, _LOW = r"(?:upper|up|high|hi|plus|pos|max)", r"(?:lower|low|lo|down|minus|neg|min)"
-_WIDTH = r"(?:bin|band)?(?:width|size)|bw"
+_WIDTH = r"(?:bin|band)?(?:width|size)s?|widthbin|bw"
 
 
 def _any_order(*parts: str) -> str:
@@ -39,7 +39,7 @@ _HEADINGS = {
     "span": f"(?:d|delta|δ){_WAVE}|" + _any_order(_WAVE, f"{_ERROR}|bin"),
     "lower": _any_order(f"{_WAVE}|bin|edge", f"{_LOW}|start|left"),
     "upper": _any_order(f"{_WAVE}|bin|edge", f"{_HIGH}|end|stop|right"),
-    "depth": _DEPTH,
+    "depth": f"{_DEPTH}(?:value|med|median|mean|best)?",
     "error": _any_order(_ERROR, f"{_DEPTH}?"),
     "error-up": _any_order(_ERROR, _HIGH, f"{_DEPTH}?") + "|especlipdeperr1",
     "error-down": _any_order(_ERROR, _LOW, f"{_DEPTH}?") + "|especlipdeperr2",
@@ -48,7 +48,9 @@ _HEADINGS = {
     "limit": f"{_DEPTH}?(?:upper)?lim(?:it)?",
 }
 ROLES = tuple(role for role in _HEADINGS if role != "span")
-_UNIT_IN_NAME = re.compile(r"[\s_(\[]+(frac(?:tion)?|ppt|per[ _]?cent|%)[)\]]?$", re.IGNORECASE)
+_WIDTHS = ("width", "half-width", "span")
+_KNOWN = f"A column may be {', '.join(ROLES)}, or skip"
+_EXAMPLE = "wavelength [um]=N, width=N, depth [ppm]=N, error=N"
 # Files with no headings: ours to read if the numbers fit one of these, and no other.
 _LAYOUTS = {
     3: ["wavelength depth error"],
@@ -57,66 +59,52 @@ _LAYOUTS = {
 }
 
 
-def name_and_unit(table: ObservedTable, column: int) -> tuple[str, str | None]:
-    name, unit = table.names[column], table.units[column]
-    if match := _UNIT_IN_NAME.search(name):
-        name, unit = name[: match.start()], unit or match[1]
-    name = re.sub(r"^\+|\+$", "plus", re.sub(r"^-|-$", "minus", name.replace("±", "").replace("+/-", "")))
-    return re.sub(r"[\W_]", "", name.casefold()), unit
-
-
-def is_bear(table: ObservedTable) -> bool:
-    return table.keyword("type") in ("photometry", "band-spectroscopy")
-
-
-def find_roles(table: ObservedTable, given: str | None, notices: list[Notice]) -> Roles:
-    """The column of each role. `given` is the user's --columns."""
-    if given:
-        return _given(table, given)
-    if is_bear(table) and len(table.names) >= 4:
-        return _in_order(["lower", "upper", "depth", "error"])
+def find_roles(table: ObservedTable, notices: list[Notice]) -> Roles:
+    """The column of each role. Those that the user named come first."""
+    text, name = table.text, table.path.name
     roles = by_heading(table)
-    if any(
-        re.match("pltrandep|plntransdep|transitdepth|rprs", name_and_unit(table, n)[0]) for n in _all(table)
-    ) and ("depth" not in roles):
-        raise InputError(f"{table.path} holds transit depths. `helios compare` takes eclipse depths.")
     if not roles and not any(table.units):
         roles = _by_numbers(table)
-        notices.append(
-            Notice(f"{table.path.name}: read as --columns {_listed(table, roles)}.", warning=False)
-        )
+        notices.append(Notice(f"{name}: read as --columns {_listed(roles)}.", warning=False))
         return roles
     if missing := _missing(roles):
-        found = ", ".join(f"'{name}'" for name in table.names[:12])
-        raise InputError(f"{table.path}: none of its headings ({found}) names the {missing}. {_MEND}")
-    if "width" in roles and _full_or_half(table, roles, "width") == "half-width":
-        text = "its widths are read as full widths, but the bins would meet if they were half widths"
-        notices.append(Notice(f"{table.path.name}: {text}. If they are, say so with --columns."))
+        whose = "--columns does not name" if len(text.given) > 1 else "none of its headings names"
+        raise text.refusal(f"{whose} the {missing}. {_KNOWN}", _EXAMPLE)
+    if "width" in roles and roles["width"] not in text.given:
+        _review_widths(table, roles, notices)
     if "span" in roles:
+        heading = text.names[roles["span"]]
         if not (role := _full_or_half(table, roles, "span")):
-            raise InputError(
-                f"{table.path}: '{table.names[roles['span']]}' may be a full or a half width. Say which, with "
-                f"--columns {_listed(table, roles).replace('span', 'width')} or half-width in place of width."
-            )
-        notices.append(
-            Notice(f"{table.path.name}: '{table.names[roles['span']]}' is read as the {role}.", False)
-        )
+            cause = f"'{heading}' may be a full or a half width. Call it width or half-width"
+            raise text.refusal(cause, f"half-width={roles['span'] + 1}")
+        notices.append(Notice(f"{name}: '{heading}' is read as the {role}.", warning=False))
         roles[role] = roles.pop("span")
+    unread = [
+        own for index, own in enumerate(text.names) if index not in roles.values() and own not in ("", "skip")
+    ]
+    if unread and not roles.keys() & {"width", "half-width", "lower", "band"}:
+        notices.append(Notice(f"{name}: the columns {', '.join(unread[:12])} are not read.", warning=False))
     return roles
 
 
-_MEND = f"Name the columns in order, as in --columns wavelength,depth,error,width. Known: {', '.join(ROLES)}, skip."
+def _review_widths(table: ObservedTable, roles: Roles, notices: list[Notice]) -> None:
+    name, column = table.path.name, roles["width"]
+    if _share_that_meet(table, roles, "width", 2.0) > 0.6:
+        notices.append(Notice(f"{name}: its bins are twice as wide as their spacing, and so overlap.", False))
+    if _full_or_half(table, roles, "width") != "half-width":
+        return
+    if table.text.layout == ARCHIVE:  # it keeps whichever the authors gave
+        text = f"{name}: its bandwidths are read as half widths, since only so do its bins meet."
+        notices.append(Notice(text, warning=False))
+        roles["half-width"] = roles.pop("width")
+    else:
+        text = "its widths are read as full widths, but the bins would meet if they were half widths"
+        notices.append(
+            Notice(f'{name}: {text}. If they are, add --columns "{name}=half-width={column + 1}".')
+        )
 
 
-def _all(table: ObservedTable) -> range:
-    return range(len(table.names))
-
-
-def _in_order(roles: Sequence[str]) -> Roles:
-    return {role: column for column, role in enumerate(roles) if role != "skip"}
-
-
-def _listed(table: ObservedTable, roles: Roles) -> str:
+def _listed(roles: Roles) -> str:
     by_column = {column: role for role, column in roles.items()}
     return ",".join(by_column.get(column, "skip") for column in range(max(by_column) + 1))
 
@@ -132,74 +120,83 @@ def _missing(roles: Roles) -> str | None:
     return None if "error" in has or has >= {"error-up", "error-down"} else "error"
 
 
-def _given(table: ObservedTable, given: str) -> Roles:
-    known = {role.replace("-", ""): role for role in (*ROLES, "skip")} | {"": "skip", "fullwidth": "width"}
-    listed = []
-    for word in given.split(","):
-        if (role := known.get(re.sub(r"[\s_-]", "", word.lower()))) is None:
-            raise InputError(
-                f"--columns: '{word}' is not a kind of column. {suggest(word, [*ROLES, 'skip'])}"
-            )
-        if role in listed and role != "skip":
-            raise InputError(f"--columns names {role} twice. Write skip for one of them.")
-        listed.append(role)
-    if len(listed) > len(table.names):
-        raise InputError(f"--columns names {len(listed)} columns, but {table.path} has {len(table.names)}.")
-    if missing := _missing(roles := _in_order(listed)):
-        raise InputError(f"--columns does not name the {missing}. {_MEND}")
-    return roles
+def _role(key: str, unit: str | None, given: bool) -> str | None:
+    if given and key in ("lower", "upper"):
+        return key
+    role = next((role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, key)), None)
+    return "wavelength" if role == "band" and unit and not given else role
 
 
 def by_heading(table: ObservedTable) -> Roles:
+    text = table.text
     roles: Roles = {}
-    for column in _all(table):
-        name, unit = name_and_unit(table, column)
-        role = next((role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, name)), None)
-        if role == "band" and unit:
-            role = "wavelength"
+    given = text.given | ({0, 1} if text.layout == BEAR else set())
+    for column in sorted(range(len(table.keys)), key=lambda column: column not in text.given):
+        role = _role(table.keys[column], table.units[column], column in given)
+        if column in text.given and not role:
+            word = text.names[column]
+            raise InputError(
+                f"--columns: '{word}' is not a kind of column. {suggest(word, [*ROLES, 'skip'])}"
+            )
+        rivals = _WIDTHS if role in _WIDTHS else (role or "",)
+        if column not in text.given and any(roles.get(rival) in text.given for rival in rivals):
+            continue  # the user has named another column for it
         if role in roles:
-            raise InputError(f"{table.path} has two columns for the {role}. {_MEND}")
+            raise text.refusal(f"it has two columns for the {role}", f"{role}=N")
         if role:
             roles[role] = column
     if roles.keys() & {"width", "half-width", "lower"}:
         roles.pop("span", None)
+    if any(roles.get(side) in text.given for side in ("error-up", "error-down")):
+        roles.pop("error", None)
     return roles
 
 
+def describes_itself(table: ObservedTable) -> bool:
+    """Whether the file's own headings name all that is needed."""
+    try:
+        roles = by_heading(table)
+    except InputError:
+        return False
+    return not _missing(roles) and "span" not in roles
+
+
 def _by_numbers(table: ObservedTable) -> Roles:
-    fitting = []
-    for layout in _LAYOUTS.get(len(table.names), ()):
-        roles = _in_order(layout.split())
+    fitting, values = [], table.text.values
+    for layout in _LAYOUTS.get(len(table.keys), ()):
+        roles = {role: column for column, role in enumerate(layout.split())}
         if "span" in roles:
             if not (role := _full_or_half(table, roles, "span")):
                 continue
             roles[role] = roles.pop("span")
         if "lower" in roles:
-            lower, upper = table.values[:, :2].T
+            lower, upper = values[:, :2].T
             if not np.all((lower < upper) & (upper < 2 * lower)):
                 continue
-        depth, error = (table.values[:, roles.get(r, roles.get("error-up", 0))] for r in ("depth", "error"))
+        depth, error = (values[:, roles.get(r, roles.get("error-up", 0))] for r in ("depth", "error"))
         if np.mean(np.abs(error) < 3 * np.abs(depth)) > 0.5:
             fitting.append(roles)
     if len(fitting) != 1:
-        raise InputError(f"{table.path} has no headings, and its numbers do not show what they are. {_MEND}")
+        cause = f"neither its headings nor its numbers show what its columns are. {_KNOWN}"
+        raise table.text.refusal(cause, _EXAMPLE)
     return fitting[0]
 
 
 def _full_or_half(table: ObservedTable, roles: Roles, role: str) -> str | None:
     """The reading of a column of widths under which most bins meet their neighbours, if there is one."""
+    readings = (("width", 1.0), ("half-width", 0.5))
+    return next((name for name, ratio in readings if _share_that_meet(table, roles, role, ratio) > 0.6), None)
+
+
+def _share_that_meet(table: ObservedTable, roles: Roles, role: str, ratio: float) -> float:
+    """The share of neighbours whose numbers in the column `role` are `ratio` times the step between them."""
     if "wavelength" not in roles:
-        return None
-    centre, width = (table.values[:, roles[name]] for name in ("wavelength", role))
-    ratio = _widths_over_gaps(centre, width)
-    for reading, wanted in (("width", 1.0), ("half-width", 0.5)):
-        if ratio.size >= 2 and np.mean(np.abs(ratio / wanted - 1) < 0.1) > 0.6:
-            return reading
-    return None
-
-
-def _widths_over_gaps(centre: Array, width: Array) -> Array:
+        return 0.0
+    own_unit, unit = table.units[roles[role]], table.units[roles["wavelength"]]
+    centre, width = (table.text.values[:, roles[name]] for name in ("wavelength", role))
+    width = width * ((own_unit and unit and unit_size(own_unit, unit)) or 1)
     known = np.isfinite(centre) & np.isfinite(width)
     centre, first = np.unique(centre[known], return_index=True)
     width = width[known][first]
-    return (width[1:] + width[:-1]) / 2 / np.diff(centre)
+    found = (width[1:] + width[:-1]) / 2 / np.diff(centre)
+    return float(np.mean(np.abs(found / ratio - 1) < 0.1)) if found.size >= 2 else 0.0

@@ -1,6 +1,7 @@
 """Models against observations: the same points for all, and the best model first."""
 
 import heapq
+import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -13,12 +14,15 @@ from helios_core import InputError, Result
 from helios_core.plugin import Array, Notice
 
 from ..grids.models import Named, models_in
-from .bands import Band
+from .bands import Channel
+from .formats import read_observed_table, with_known_layout
+from .given import Columns, columns_by_file, share
 from .matching import Filter, located, match
-from .photometry import Photometer
+from .photometry import Photometer, area_ratio
 from .reading import Point, Reading, read_points
 
 MOST_DRAWN = 6
+_MOST_NAMED = 10  # points that are left out
 
 
 def compare(
@@ -27,21 +31,22 @@ def compare(
     *,
     depth_unit: str | None = None,
     wavelength_unit: str | None = None,
-    columns: str | None = None,
+    columns: Columns = None,
     filters: Any = (),
 ) -> dict[str, Any]:
     """What `helios compare --json` prints, with arrays for its lists of numbers.
 
     `results` is a Result or the path of a result or a grid, and `observations` a path; each may be a list.
-    The other arguments are the command's flags. Look at "warnings": it names the points that are left out.
+    The other arguments are the command's flags; `columns` may map files to their columns.
+    Look at "warnings": it names the points that are left out.
     """
 
     def listed(items: Any) -> list[Any]:
         return [items] if isinstance(items, str | os.PathLike | Result) else list(items)
 
-    reading = Reading(columns=columns, depth_unit=depth_unit, wavelength_unit=wavelength_unit)
+    reading = Reading(depth_unit=depth_unit, wavelength_unit=wavelength_unit)
     files, curves = list(map(Path, listed(observations))), list(map(str, listed(filters)))
-    return Comparison(listed(results), files, reading, curves).fields()
+    return Comparison(listed(results), files, reading, curves, columns).fields()
 
 
 @attrs.define(eq=False)
@@ -57,22 +62,34 @@ class Fit:
 
 class Comparison:
     def __init__(
-        self, models: Sequence[Any], files: Sequence[Path], reading: Reading, filters: Sequence[str]
+        self,
+        models: Sequence[Any],
+        files: Sequence[Path],
+        reading: Reading,
+        filters: Sequence[str],
+        columns: Columns = None,
     ) -> None:
         self.notices: list[Notice] = []
         self.points: list[Point] = []
-        self.bands: list[Band] = []
+        self.bands: list[Channel] = []
         self.left_out: list[tuple[Point, str]] = []
         self.fits: list[Fit] = []
-        curves = [Filter.parse(text, self.notices) for text in filters]
-        for path in files:
-            points = read_points(path, reading, self.notices)
+        sources = [Path(Filter.parts(text)[1]).expanduser() for text in filters]
+        own, shared = columns_by_file(columns, [*files, *sources])
+        curves = [Filter.parse(text, own, self.notices) for text in filters]
+        keys = {path: f"--columns {path}=" if len(files) > 1 else "--columns" for path in files}
+        tables = [with_known_layout(read_observed_table(path), keys[path]) for path in files]
+        if shared:
+            own |= share(shared, [table for table in tables if table.path not in own], self.notices)
+        for table in tables:
+            as_told = attrs.evolve(reading, columns=own.get(table.path), key=keys[table.path])
+            points = read_points(table, as_told, self.notices)
             for point, band in zip(points, match(points, curves, self.notices), strict=True):
                 if isinstance(band, str):
                     self.left_out.append((point, band))
                     continue
-                centre = np.mean(band.span) if np.isnan(point.wavelength) else point.wavelength
-                self.points.append(attrs.evolve(point, wavelength=float(centre)))
+                unplaced = math.isnan(point.wavelength)
+                self.points.append(point._replace(wavelength=sum(band.span) / 2) if unplaced else point)
                 self.bands.append(band)
         for curve in curves:
             if not curve.used:
@@ -105,7 +122,11 @@ class Comparison:
     def fields(self) -> dict[str, Any]:
         best = self.fits[0]
         warnings = [notice.text for notice in self.notices if notice.warning]
-        warnings += [f"Left out: {point}: {why}." for point, why in self.left_out]
+        warnings += [f"Left out: {point}: {why}." for point, why in self.left_out[:_MOST_NAMED]]
+        if len(self.left_out) > _MOST_NAMED:
+            warnings.append(
+                f"Left out: {len(self.left_out) - _MOST_NAMED:,} more, which --json lists as left_out."
+            )
         if failed := sum(not fit.converged for fit in self.fits) * best.converged:
             warnings.append(f"{failed} model(s) did not converge, and are ranked last.")
         warnings += [f"{best.name}: {text}" for text in (best.result.warnings if best.result else ())]
@@ -171,16 +192,39 @@ class Comparison:
         for fit in self.fits:
             fit.chi2 = float((((observed - fit.depths) / error) ** 2).sum())
         self.fits.sort(key=lambda fit: (not fit.converged, fit.chi2))
+        self._tell_of_transits()
 
     def _tell_of_unresolved(self, photometer: Photometer, first: str | None) -> None:
-        if (microns := self.wavelength[photometer.unresolved]).size:
-            self.notices.append(
-                Notice(
-                    f"At {located(microns)}, a model's bins are wider than the band, which takes a bin's mean "
-                    f"(first in {first}). `helios spectrum RESULT.nc -o FINE.nc` gives finer bins, if the "
-                    "opacities have them."
-                )
+        if not (microns := self.wavelength[photometer.unresolved]).size:
+            return
+        low, high = np.array([self.bands[index].span for index in np.flatnonzero(photometer.unresolved)]).T
+        needed = float(f"{1.1 * np.max(high / (high - low)):.2g}")
+        flags = f"--set spectrum.resolution={needed:g}"
+        if needed > 2000:  # over the whole spectrum that would be slow
+            ends = min(band.lower for band in self.bands), max(band.upper for band in self.bands)
+            flags += (
+                f" --set spectrum.shortest={0.99 * ends[0]:.3g} --set spectrum.longest={1.01 * ends[1]:.3g}"
             )
+        self.notices.append(
+            Notice(
+                f"At {located(microns)}, a model's bins are wider than the band, which takes a bin's mean (first "
+                f"in {first}). `helios spectrum RESULT.nc {flags} -o FINE.nc` gives bins that are fine enough, if "
+                "the opacities have them."
+            )
+        )
+
+    def _tell_of_transits(self) -> None:
+        """Many files do not say which kind of depth they hold."""
+        if not (result := (best := self.fits[0]).result):
+            return
+        disc, paths = area_ratio(result), np.array([str(point.path) for point in self.points])
+        like_transit = (np.abs(self.observed / disc - 1) < 0.3) & (self.observed > 3 * best.depths)
+        for path in np.unique(paths[like_transit]):
+            if like_transit[paths == path].mean() > 0.8:
+                text = f"its depths are near the planet's area over the star's, {1e6 * disc:.0f} ppm"
+                self.notices.append(
+                    Notice(f"{Path(path).name}: {text}. Check that they are not of a transit.")
+                )
 
     def _keep_covered_points(self) -> None:
         lacking: dict[int, str] = {}

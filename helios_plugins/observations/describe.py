@@ -10,8 +10,10 @@ from helios_core.files import read_table, read_text
 from helios_core.plugin import Notice
 
 from .bands import band_from_table
-from .columns import by_heading, is_bear
-from .observed_table import read_observed_table
+from .columns import by_heading
+from .formats import read_observed_table, with_known_layout
+from .kinds import stated_kind
+from .observed_table import ObservedTable
 from .reading import Reading, read_points
 
 _LARGEST = 20 << 20  # bytes; a larger file is something else, and slow to read
@@ -29,10 +31,12 @@ def describe(path: Path, unnamed: bool) -> dict[str, str] | None:
             r"(?:spectral|filter) response|bandpass|throughput|(?:photon|energy) counter", head
         ) and (facts := _filter(path)):
             return facts
-        if not re.search(r"depth|eclip|fp.?fs|photometry", head):
+        if not re.search(r"depth|eclip|fp.?fs|\bfp_|photometry|trandep|rp.?rs", head):
             return None
-        table = read_observed_table(path)
-        return _observation(path) if is_bear(table) or "depth" in by_heading(table) else None
+        table = with_known_layout(read_observed_table(path), "--columns")
+        if (stated_kind(table) or [None])[0] == "transit":
+            return {"format": "observed transit depths", "points": str(len(table.text.lines))}
+        return _observation(table) if "depth" in by_heading(table) else None
     except InputError:
         return None
 
@@ -49,28 +53,32 @@ def _filter(path: Path) -> dict[str, str] | None:
 
 
 def _unnamed(path: Path) -> dict[str, str] | None:
-    table = read_observed_table(path)
-    if any(table.names) or len(table.names) not in (3, 4) or len(table.places) > 2000:
+    table = with_known_layout(read_observed_table(path), "--columns")
+    if any(table.keys) or len(table.keys) not in (3, 4) or len(table.text.lines) > 2000:
         return None
-    microns, depth, error = table.values[:, :3].T
+    microns, depth, error = table.text.values[:, :3].T
     if not (
         np.all((microns > 0.3) & (microns < 30) & (error > 0))
         and 0 < np.median(error / (depth + 1e-300)) < 0.5
     ):
         return None
-    return _observation(path) | {"format": "unnamed columns, probably observed eclipse depths"}
+    return _observation(table) | {"format": "unnamed columns, probably observed eclipse depths"}
 
 
-def _observation(path: Path) -> dict[str, str]:
+def _observation(table: ObservedTable) -> dict[str, str]:
     facts, notices = {"format": "observed eclipse depths"}, list[Notice]()
     try:
-        points = read_points(path, Reading(), notices)
+        points = read_points(table, Reading(), notices)
     except InputError as error:
         return facts | {"to compare": str(error)}
     microns = [point.wavelength for point in points if point.wavelength > 0]
     ppm = [1e6 * point.depth for point in points if np.isfinite(point.depth)]
+    if table.text.layout != "text":
+        facts["layout"] = str(table.text.layout)
     facts["points"] = str(len(points))
     if microns:
         facts["wavelength"] = f"{min(microns):.4g} to {max(microns):.4g} µm"
+    if edges := [edge for point in points for edge in (point.lower, point.upper) if edge > 0]:
+        facts["bins"] = f"from {min(edges):.4g} to {max(edges):.4g} µm"
     facts["depth"] = f"{min(ppm):.4g} to {max(ppm):.4g} ppm"
     return facts | ({"notes": " ".join(notice.text for notice in notices)} if notices else {})

@@ -1,20 +1,27 @@
 """Measured eclipse depths, read from a file: fractions, at wavelengths in µm."""
 
+import math
+import re
 from pathlib import Path
+from typing import NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from helios_core import InputError
 from helios_core.plugin import Array, Notice
 
-from .columns import Roles, find_roles, is_bear, name_and_unit
-from .observed_table import ObservedTable, read_observed_table
+from .columns import Roles, find_roles
+from .formats import BEAR, EUREKA
+from .kinds import stated_kind
+from .observed_table import ObservedTable
 from .units import DEPTH_UNITS, depth_unit, depth_unit_named, microns_in
 
+_INSTRUMENTS = re.compile(r"\b(?:NIRCam|NIRSpec|NIRISS|MIRI|Spitzer)\b", re.IGNORECASE)
 
-@attrs.frozen(kw_only=True)
-class Point:
+
+class Point(NamedTuple):
     path: Path
     place: str
     wavelength: float
@@ -42,76 +49,89 @@ def _known_unit(text: str | None) -> str | None:
 
 @attrs.frozen(kw_only=True)
 class Reading:
-    """What the user says of files that do not say it themselves."""
+    """What the user says of a file that does not say it itself."""
 
     columns: str | None = None
+    key: str = "--columns"
+    """How the user would give `columns` for this file, for messages."""
     depth_unit: str | None = attrs.field(default=None, converter=_known_unit)
     wavelength_unit: str | None = None
 
 
-def read_points(path: Path, reading: Reading, notices: list[Notice]) -> list[Point]:
-    table = read_observed_table(path)
+def read_points(table: ObservedTable, reading: Reading, notices: list[Notice]) -> list[Point]:
+    """`table` has the headings of its layout, and not yet the user's."""
     _refuse_several_planets(table)
-    roles = find_roles(table, reading.columns, notices)
+    table = table.headed(reading.columns, reading.key)
+    kind, evidence = stated_kind(table) or ("eclipse", "")
+    if kind != "eclipse":
+        what = "transit depths" if kind == "transit" else "fluxes"
+        raise InputError(
+            f"{table.path} holds {what}, as {evidence} shows. `helios compare` takes only eclipse depths, and "
+            "cannot compare these."
+        )
+    roles = find_roles(table, notices)
     centre, lower, upper = _bins(table, roles, reading, notices)
     depth, error = _depths(table, roles, reading, notices)
+    labels, limits = _labels(table, roles), _limits(table, roles)
     points = []
-    for row, place in enumerate(table.places):
+    rows = zip(centre.tolist(), lower.tolist(), upper.tolist(), depth.tolist(), error.tolist(), strict=True)
+    for row, (middle, low, high, value, sigma) in enumerate(rows):
         fault = None
-        if _is_limit(table, roles, row):
+        if limits[row]:
             fault = "it is a limit, not a measurement"
-        elif np.isnan(centre[row]) and not _label(table, roles, row):
+        elif math.isnan(middle) and not labels[row]:
             fault = "it has no wavelength"
-        elif np.isnan(depth[row]):
+        elif math.isnan(value):
             fault = "it has no depth"
-        elif not error[row] > 0:
+        elif not sigma > 0:
             fault = "it has no error above zero"
         points.append(
-            Point(
-                path=path,
-                place=place,
-                wavelength=centre[row],
-                lower=lower[row],
-                upper=upper[row],
-                depth=depth[row],
-                error=error[row],
-                label=_label(table, roles, row),
-                fault=fault,
-            )
+            Point(table.path, table.place(row), middle, low, high, value, sigma, labels[row], fault)
         )
     return points
 
 
 def _refuse_several_planets(table: ObservedTable) -> None:
-    for column, cells in enumerate(table.cells):
-        if name_and_unit(table, column)[0] in ("plntname", "plname", "planet") and len(set(cells)) > 1:
-            some = ", ".join(sorted(set(cells))[:3])
+    for column, key in enumerate(table.keys):
+        if key in ("plntname", "plname", "planet") and len(planets := set(table.words(column))) > 1:
+            some = ", ".join(sorted(planets)[:3])
             raise InputError(f"{table.path} holds several planets ({some}). Keep the rows of one.")
 
 
-def _is_limit(table: ObservedTable, roles: Roles, row: int) -> bool:
-    flag = table.word(roles["limit"], row).lower() if "limit" in roles else ""
-    flagged = flag not in ("", "false", "no", "n", "f") and table.values[row, roles["limit"]] != 0
-    return flagged or table.cells[roles["depth"]][row].startswith(tuple("<>≤≥"))
+def _limits(table: ObservedTable, roles: Roles) -> NDArray[np.bool_]:
+    values = table.text.values
+    limits = np.zeros(len(values), dtype=bool)
+    if "limit" in roles:
+        flagged = [word.lower() not in ("", "false", "no", "n", "f") for word in table.words(roles["limit"])]
+        limits |= flagged & (values[:, roles["limit"]] != 0)
+    if np.isnan(values[:, roles["depth"]]).any():
+        limits |= [cell.startswith(tuple("<>≤≥")) for cell in table.text.text(roles["depth"])]
+    return limits
 
 
-def _label(table: ObservedTable, roles: Roles, row: int) -> str:
-    if is_bear(table):
-        return table.keyword("filter transmission function") or ""
-    columns = [roles[role] for role in ("instrument", "band") if role in roles]
-    columns += [
-        roles[r] for r in ("width", "half-width") if r in roles and np.isnan(table.values[row, roles[r]])
-    ]
-    return (
-        " ".join(table.word(column, row) for column in columns).strip() or table.keyword("instrument") or ""
-    )
+def _labels(table: ObservedTable, roles: Roles) -> list[str]:
+    """Each row's band or instrument, from its own cells or else from the header."""
+    values = table.text.values
+    if table.text.layout == BEAR:
+        return [table.keyword("filter transmission function") or ""] * len(values)
+    columns = [table.words(roles[role]) for role in ("instrument", "band") if role in roles]
+    for column in (roles[role] for role in ("width", "half-width") if role in roles):
+        if (is_word := np.isnan(values[:, column])).any():
+            columns.append(np.where(is_word, table.words(column), "").tolist())
+    mentioned = {word.upper(): word for word in _INSTRUMENTS.findall("\n".join(table.text.header))}
+    usual = table.keyword("instrument") or table.keyword("facility") or ""
+    if not usual and len(mentioned) == 1 and "SPITZER" not in mentioned:
+        (usual,) = mentioned.values()
+    if not columns:
+        return [usual] * len(values)
+    return [" ".join(words).strip() or usual for words in zip(*columns, strict=True)]
 
 
 def _bins(
     table: ObservedTable, roles: Roles, reading: Reading, notices: list[Notice]
 ) -> tuple[Array, Array, Array]:
     """The centres, and the lower and upper edges."""
-    nothing = np.full(len(table.places), np.nan)
+    nothing = np.full(len(table.text.lines), np.nan)
     lengths = [role for role in ("wavelength", "lower", "upper", "width", "half-width") if role in roles]
     if not {"wavelength", "lower"} & set(lengths):
         return nothing, nothing, nothing
@@ -119,9 +139,10 @@ def _bins(
     for role in lengths:
         values, stated = table.numbers(roles[role], words="width" in role), table.units[roles[role]]
         if not size:
+            if np.isnan(values).all() and "band" in roles:
+                return nothing, nothing, nothing
             if np.isnan(values).all():
                 raise InputError(f"{table.path}: column {roles[role] + 1} holds no wavelengths.")
-            stated = stated or ("um" if _from_archive(table) or is_bear(table) else None)
             size = microns_in(table.path, stated, reading.wavelength_unit, values, notices)
             stated = None
         microns[role] = values * (microns_in(table.path, stated, None, values, notices) if stated else size)
@@ -134,27 +155,23 @@ def _bins(
         lower, upper = centre - half, centre + half
     for row in np.flatnonzero((centre <= 0) | (lower <= 0) | (centre < lower) | (centre > upper))[:1]:
         raise InputError(
-            f"{table.path}, {table.places[row]}: {centre[row]:g} µm with edges {lower[row]:g} and {upper[row]:g} is "
-            "no bin. Correct the line, or check the order of the columns (--columns)."
+            f"{table.path}, {table.place(row)}: {centre[row]:g} µm with edges {lower[row]:g} and {upper[row]:g} is "
+            f"no bin. Correct the line, or check the columns: they were read as {table.text.summary()}."
         )
     wide = upper > lower
     return centre, np.where(wide, lower, np.nan), np.where(wide, upper, np.nan)
 
 
-def _from_archive(table: ObservedTable) -> bool:
-    """The NASA Exoplanet Archive's tables are in µm and per cent."""
-    return {"centralwavelng", "especlipdep"} <= {name.lower() for name in table.names}
-
-
 def _depths(
     table: ObservedTable, roles: Roles, reading: Reading, notices: list[Notice]
 ) -> tuple[Array, Array]:
-    depth, stated = table.numbers(roles["depth"]), name_and_unit(table, roles["depth"])[1]
+    depth, stated = table.numbers(roles["depth"]), table.units[roles["depth"]]
     sides = [roles["error"]] if "error" in roles else [roles["error-up"], roles["error-down"]]
     errors = np.array([table.numbers(column) for column in sides])
     errors = errors if "error" in roles else np.abs(errors)
-    stated = stated or ("percent" if _from_archive(table) else "ppm" if is_bear(table) else None)
-    error_units = [name_and_unit(table, column)[1] for column in sides]
+    if table.text.layout == EUREKA and not (stated or reading.depth_unit):
+        stated = "fraction"
+    error_units = [table.units[column] for column in sides]
     usable = np.isfinite(depth) & (errors > 0).all(axis=0)
     if not usable.any():
         raise InputError(f"{table.path} has no row with both a depth and an error above zero.")

@@ -1,0 +1,67 @@
+"""Which of the user's --columns goes with which file."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from helios_core import InputError
+from helios_core.plugin import Notice
+
+from .columns import by_heading, describes_itself
+from .observed_table import ObservedTable
+
+Columns = str | Iterable[str] | Mapping[Any, str] | None
+
+
+def columns_by_file(columns: Columns, files: Sequence[Path]) -> tuple[dict[Path, str], str | None]:
+    """Those given as FILE=COLUMNS or in a mapping, and those given for no file in particular."""
+    if isinstance(columns, Mapping):
+        columns = [f"{os.fspath(file)}={text}" for file, text in columns.items()]
+    own: dict[Path, str] = {}
+    shared = None
+    for text in [columns] if isinstance(columns, str) else columns or ():
+        cuts = [(text[:place], text[place + 1 :]) for place, mark in enumerate(text) if mark == "="]
+        named = [(paths, rest) for start, rest in cuts if (paths := _named(start.strip(), files))]
+        if not named and cuts and "." in cuts[0][0] and "[" not in cuts[0][0]:
+            raise InputError(f"--columns {text}: {cuts[0][0]} is not among the tables. Check its name.")
+        paths, rest = named[0] if named else ([], text)
+        if len(paths) > 1:
+            raise InputError(f"--columns {text} fits {len(paths)} files. Give the file's whole path.")
+        if (paths[0] in own) if paths else shared is not None:
+            raise InputError(
+                "--columns is given twice for the same tables. Write each as FILE=COLUMNS, once."
+            )
+        if paths:
+            own[paths[0]] = rest
+        else:
+            shared = rest
+    return own, shared
+
+
+def _named(text: str, files: Sequence[Path]) -> list[Path]:
+    whole = os.path.abspath(os.path.expanduser(text))
+    return [path for path in files if os.path.abspath(path) == whole] or [p for p in files if p.name == text]
+
+
+def share(columns: str, tables: Sequence[ObservedTable], notices: list[Notice]) -> dict[Path, str]:
+    """Among unlike files, columns given for none in particular do not overrule a file's own headings."""
+    if len({(table.text.names, table.text.layout) for table in tables}) <= 1:
+        return {table.path: columns for table in tables}
+    own = [table for table in tables if describes_itself(table) and not _agrees(table, columns)]
+    if len(own) == len(tables):
+        raise InputError(
+            f"--columns contradicts the headings of all the files. Say which it is for, as in --columns "
+            f'"{tables[0].path}={columns}".'
+        )
+    for table in own:
+        text = f'keeps its own headings. To overrule them, add --columns "{table.path}={columns}"'
+        notices.append(Notice(f"{table.path.name} {text}."))
+    return {table.path: columns for table in tables if table not in own}
+
+
+def _agrees(table: ObservedTable, columns: str) -> bool:
+    try:
+        return by_heading(table.headed(columns, "--columns")).items() <= by_heading(table).items()
+    except InputError:
+        return False
