@@ -1,5 +1,7 @@
 """The column of pressure of a text table."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,12 +23,13 @@ def positive_column(table: TextTable, index: int) -> Array:
 def read_pressure(table: TextTable, unit: str | None = None, key: str | None = None) -> Array:
     """The pressures in dyn/cm², in the file's order. `unit` is the option `key`."""
     if (index := table.find_quantity("pressure")) is None:
-        found = ", ".join(name for name in table.names[:6] if name) or "no headings"
-        raise InputError(
-            f"{table.path} has no column named P or pressure (found: {found}). Put a line of names above the "
-            "numbers, one for each column, starting like: P(bar)"
-        )
-    positive_column(table, index)
+        for name in table.names:
+            if re.match(r"(?:log|ln)[\W_]*p(?:res|$|\))", name, re.IGNORECASE):
+                raise table.refusal(f"the base of '{name}' is unclear", "log10(P) [bar]=N")
+        raise table.refusal("it has no column named P or pressure", "P [bar]=N")
+    for row in np.flatnonzero((values := table.column(index)) <= 0)[:1]:
+        cause = f"the pressure on line {table.lines[row]} is {values[row]:g}, but must be above 0"
+        raise table.refusal(f"{cause}. It may be a logarithm", "log10(P) [bar]=N")
     return table.in_cgs(index, "pressure", unit, key)
 
 

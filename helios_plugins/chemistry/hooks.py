@@ -8,7 +8,7 @@ from helios_core.plugin import hookimpl
 
 @hookimpl
 def helios_inspect(path: Path) -> Mapping[str, str] | None:
-    from .ratio_files import describe
+    from .describe import describe
 
     return describe(path) if path.is_file() else None
 

@@ -4,43 +4,46 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+import attrs
 import numpy as np
 
 from helios_core import InputError
-from helios_core.constants import ATOMIC_MASS, BAR
-from helios_core.files import TextTable, read_table, read_text, unit_size
+from helios_core.constants import ATOMIC_MASS
+from helios_core.files import TextTable, read_table, unit_size
 from helios_core.plugin import Array, Notice
 
-from .._shared.species import formulas, is_formula, molecular_mass
+from .._shared.species import formula, formulas, is_formula, molecular_mass
 from . import columns
 from .tabulated import Ratios
 
-_LABEL = re.compile(r"^(?:vmr|x)[_ ]|[_ ]vmr$", re.IGNORECASE)
 _MEAN_MASS = ("mu", "mmw", "m")
 _NOT_GASES = {
-    *_MEAN_MASS,
-    "hight",
-    "height",
-    "altitude",
-    "z",
-    "kzz",
-    "n_<tot>",
-    "n_g",
-    "layer",
-    "level",
-    "index",
-}
+    *_MEAN_MASS, "muxx", "hight", "height", "altitude", "z", "kzz", "kz", "eddy_diffusion_coefficient", "n_<tot>",
+    "n_g", "layer", "level", "lvl", "model level", "index", "skip",
+}  # fmt: skip
+_BY_NUMBER, _BY_MASS = (
+    "vmr|volume[_ ]mixing[_ ]ratio|mole[_ ]fraction",
+    "mmr|mass[_ ](?:mixing[_ ]ratio|fraction)",
+)
+_LABEL = re.compile(rf"^(?:{_BY_NUMBER}|{_BY_MASS}|x)[_ ]|[_ ](?:{_BY_NUMBER}|{_BY_MASS})$", re.IGNORECASE)
+_MASS_UNITS = {"kg/kg": 1.0, "g/g": 1.0, "kgkg-1": 1.0, "gg-1": 1.0, "mmr": 1.0, "g/kg": 1e-3, "ppmw": 1e-6}
 
 
-def gas_columns(table: TextTable) -> dict[int, tuple[str, float]]:
-    """For each column of a gas: its name as written, and the factor that makes it a mixing ratio."""
+def gas_columns(table: TextTable, by_mass: bool = False) -> dict[int, tuple[str, float]]:
+    """For each column of a gas by number, or by mass: its name as written, and the factor to a plain ratio."""
     taken = (table.find_quantity("pressure"), table.find_quantity("temperature"))
     gases = {}
     for index, (heading, unit) in enumerate(zip(table.names, table.units, strict=True)):
-        name, factor = _LABEL.sub("", heading), unit_size(unit or "1", "ratio")
-        if index not in taken and factor and unit != "ppt" and is_formula(name):  # thousand, or trillion?
+        name, of_mass = _LABEL.sub("", heading), _MASS_UNITS.get(re.sub(r"[\s.^]", "", unit or "").lower())
+        factor = of_mass or unit_size(unit or "1", "ratio")
+        if unit == "ppt":  # a thousandth to some, and a trillionth to others
+            continue
+        is_mass = bool(of_mass or re.search(_BY_MASS, heading, re.IGNORECASE))
+        if index not in taken and factor and is_mass == by_mass and is_formula(name):
             gases[index] = name, factor
-    return gases
+    # A column that the user names takes the place of the file's own for that gas.
+    given = {formula(gases[index][0]) for index in table.given & gases.keys()}
+    return {i: gas for i, gas in gases.items() if i in table.given or formula(gas[0]) not in given}
 
 
 def files_of(path: Path) -> list[Path]:
@@ -55,10 +58,13 @@ def files_of(path: Path) -> list[Path]:
     )
 
 
-def read_ratios(paths: Sequence[Path], pressure_unit: str | None) -> tuple[Ratios, list[Notice]]:
+def read_ratios(
+    paths: Sequence[Path], pressure_unit: str | None, headings: str | None = None
+) -> tuple[Ratios, list[Notice]]:
     """The mixing ratios in one file, or in several that share a grid; and what to tell the user."""
     notices: list[Notice] = []
-    parts = [_read(read_table(path), pressure_unit, notices) for path in paths]
+    tables = (read_table(path).with_columns(headings, "chemistry.columns") for path in paths)
+    parts = [ratios_in(table, pressure_unit, notices) for table in tables]
     if len(parts) == 1:
         return parts[0], notices
     cold, hot = parts
@@ -72,35 +78,52 @@ def read_ratios(paths: Sequence[Path], pressure_unit: str | None) -> tuple[Ratio
     values = np.zeros((kept.sum() + len(hot.temperature), len(hot.pressure), len(names)))
     values[: kept.sum(), :, [names.index(name) for name in cold.names]] = cold.values[kept]
     values[kept.sum() :, :, : len(hot.names)] = hot.values
-    return Ratios(names, values, hot.pressure, np.append(cold.temperature[kept], hot.temperature)), notices
+    kelvin = np.append(cold.temperature[kept], hot.temperature)
+    return attrs.evolve(hot, names=names, values=values, temperature=kelvin), notices
 
 
-def _read(table: TextTable, pressure_unit: str | None, notices: list[Notice]) -> Ratios:
+def ratios_in(table: TextTable, pressure_unit: str | None, notices: list[Notice]) -> Ratios:
     pressure = columns.read_pressure(table, pressure_unit, "chemistry.pressure_unit")
-    if not (gases := gas_columns(table)):
-        raise InputError(
-            f"{table.path} has no column of volume mixing ratios. Head them with formulas: P(bar) H2 H2O"
+    by_number, by_mass = gas_columns(table), gas_columns(table, by_mass=True)
+    if by_number and by_mass:
+        first, second = (table.names[min(gases)] for gases in (by_number, by_mass))
+        raise table.refusal(
+            f"it gives {first} by number and {second} by mass, and must keep to one", "skip=N"
         )
+    if not (gases := by_number or by_mass):
+        headings = zip(table.names, table.units, strict=True)
+        odd = [
+            f"{name} is in '{unit}'" for name, unit in headings if unit and name != "P" and is_formula(name)
+        ]
+        why = f"{odd[0]}, and not a share such as vmr, ppm or kg/kg" if odd else "none is headed by a formula"
+        raise table.refusal(
+            f"it has no column of volume mixing ratios or mass fractions: {why}", "H2O [vmr]=N"
+        )
+    heat = table.find_quantity("temperature")
+    table.require_used(
+        *gases, heat, table.find_quantity("pressure"), table.find("n_g"), table.find(*_MEAN_MASS)
+    )
     names = formulas((name for name, _ in gases.values()), str(table.path))
     values = np.column_stack([table.column(index) * factor for index, (_, factor) in gases.items()])
     for row, gas in np.argwhere(values < -1e-20)[:1]:  # kinetics codes leave round-off below zero
-        raise InputError(
-            f"{table.path}, line {table.lines[row]}: {names[gas]} is {values[row, gas]:g}. Mixing ratios "
-            "cannot be negative: give the values themselves, not their logarithms."
-        )
+        cause = f"line {table.lines[row]}: {names[gas]} is {values[row, gas]:g}, but a mixing ratio cannot be"
+        raise table.refusal(f"{cause} negative. It may be a logarithm", f"log10({names[gas]})=N")
     values = np.maximum(values, 0)
     if (density := table.find("n_g")) is not None and values.sum(axis=1).min() > 2:
         values /= columns.positive_column(table, density)[:, None]
         notices.append(
             Notice(f"{table.path} holds number densities: they are divided by n_g.", warning=False)
         )
-    notices += _unused_columns(table, gases) + _other_mean_mass(table, names, values)
+    notices += _unused_columns(table, gases) + ([] if by_mass else _other_mean_mass(table, names, values))
+    if table.layout == "PICASO":
+        notices.append(
+            Notice(f"{table.path}: its pressures are read as log10 of bar, as in PICASO's grids.", False)
+        )
 
-    heat = table.find_quantity("temperature")
     if heat is None or 2 * len(np.unique(pressure)) > len(pressure) + 1:
         order = columns.rising_order(table, pressure)
-        return Ratios(names, values[None, order], pressure[order])
-    return _grid(table, heat, names, values, pressure)
+        return Ratios(names, values[None, order], pressure[order], by_mass=bool(by_mass))
+    return attrs.evolve(_grid(table, heat, names, values, pressure), by_mass=bool(by_mass))
 
 
 def _grid(table: TextTable, heat: int, names: tuple[str, ...], values: Array, pressure: Array) -> Ratios:
@@ -140,43 +163,7 @@ def _other_mean_mass(table: TextTable, names: tuple[str, ...], values: Array) ->
     for row in np.flatnonzero(np.abs(stated - ours) > 0.05 * ours)[:1]:
         text = (
             f"{table.path}, line {table.lines[row]}: its mean molecular mass is {stated[row]:.3g}, but its "
-            f"gases give {ours[row]:.3g}, which is used. Check that the ratios are by number, not by mass."
+            f"gases give {ours[row]:.3g}, which is used. If they are by mass, head them like H2O (kg/kg)."
         )
         return [Notice(text)]
     return []
-
-
-def describe(path: Path) -> dict[str, str] | None:
-    """What `helios inspect` says of a file of mixing ratios; None for any other file."""
-    try:
-        if not re.search(r"(?i)\b(p|pbar|pres\w*|pl[ae][yv])(\b|_)", read_text(path, head=1 << 16)):
-            return None
-        table = read_table(path)
-    except InputError:
-        return None
-    index = table.find_quantity("pressure")
-    if index is None or not gas_columns(table):
-        return None
-    try:
-        unit = table.in_cgs(index, "pressure", None, None) is not None
-    except InputError:
-        unit = False
-    ratios, _ = read_ratios([path], None if unit else "bar")
-    headings = {name.lower() for name in table.names}
-    code = "FastChem " if "n_g" in headings else "VULCAN " if "hight" in headings else ""
-    gridded, bar = len(ratios.temperature) > 1, ratios.pressure / BAR
-    peak = ratios.values.max(axis=(0, 1))
-    total = ratios.values.sum(axis=2)
-    facts = {
-        "format": f"{code}mixing ratios {'on a T-P grid' if gridded else 'along a profile'}",
-        "pressure": f"{len(bar)} levels, {bar[0]:.3g} to {bar[-1]:.3g} "
-        + ("bar" if unit else "(no unit stated: set chemistry.pressure_unit)"),
-    }
-    if (heat := table.find_quantity("temperature")) is not None:
-        kelvin = table.column(heat)
-        facts["temperature"] = f"{kelvin.min():g} to {kelvin.max():g} {table.units[heat] or 'K'}"
-    return facts | {
-        "gases": f"{len(peak)}, most of all {', '.join(ratios.names[i] for i in np.argsort(-peak)[:8])}",
-        "sum of ratios": f"{total.min():.4g} to {total.max():.4g}",
-        "use": "--chemistry file --set chemistry.path=FILE",
-    }

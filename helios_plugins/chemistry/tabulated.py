@@ -25,6 +25,7 @@ class Ratios:
     """dyn/cm², rising."""
     temperature: Array = attrs.field(factory=lambda: np.ones(1))
     """K, rising."""
+    by_mass: bool = False
 
 
 def background_option() -> Any:
@@ -35,7 +36,7 @@ def background_option() -> Any:
     )
 
 
-def _background_shares(background: str | Mapping[str, float] | None) -> dict[str, float]:
+def background_shares(background: str | Mapping[str, float] | None) -> dict[str, float]:
     if background is None:
         return {}
     parts = {background: 1.0} if isinstance(background, str) else background
@@ -55,9 +56,16 @@ def _bracket(nodes: Array, points: Array) -> tuple[Any, Any, Array]:
 class Tabulated:
     """A chemistry that interpolates the logarithms of Ratios in ln P and 1/T, and holds the end values."""
 
-    def __init__(self, source: str, ratios: Ratios, background: str | Mapping[str, float] | None) -> None:
-        self._source, self._ratios = source, ratios
-        shares = _background_shares(background)
+    def __init__(
+        self,
+        source: str,
+        ratios: Ratios,
+        background: str | Mapping[str, float] | None,
+        replaceable: bool = False,
+    ) -> None:
+        """With `replaceable`, the caller lets the background take the place of one of its gases."""
+        self._source, self._ratios, self._replaceable = source, ratios, replaceable
+        shares = background_shares(background)
         if twice := sorted(set(shares) & set(ratios.names)):
             raise InputError(
                 f"chemistry.background: {twice[0]} already has a mixing ratio in {source}. Give it only once."
@@ -77,7 +85,11 @@ class Tabulated:
             total, mend = least, "Add the missing gases, or name the rest, as in chemistry.background=H2"
         else:
             return
-        level = np.argwhere(self._totals == total)[0, 1]
+        row, level, _ = np.argwhere(self._totals == total)[0]
+        gases = self._ratios.values[row, level]
+        if self._replaceable and not self._shares.size and total < 2 and gases.max() > max(total - 1, 0.5):
+            main = self._ratios.names[gases.argmax()]
+            mend = f"To let {main} make up the difference at every level, set chemistry.background={main}"
         where = f" at {self._ratios.pressure[level] / BAR:.3g} bar" if len(self._ratios.pressure) > 1 else ""
         raise InputError(f"{self._source}: the mixing ratios sum to {total:.4g}{where}, not 1. {mend}.")
 

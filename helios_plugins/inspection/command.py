@@ -1,6 +1,7 @@
 """`helios inspect`: what a file is."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import click
 
 from helios_core import InputError, Result
 from helios_core.cli import summary_rows
-from helios_core.files import hdf5_format, printable, read_table, read_text, unreadable
+from helios_core.files import TextTable, hdf5_format, printable, read_table, read_text, unreadable
 from helios_core.plugin import hooks
 
 from .particles import describe_particles
@@ -31,7 +32,9 @@ def _result(path: Path) -> dict[str, str] | None:
 
 
 def _exported(path: Path) -> dict[str, str] | None:
-    return _table(path, "table from helios export") if "format: helios-rt table" in _head(path) else None
+    if "format: helios-rt table" not in _head(path):
+        return None
+    return {"format": "table from helios export"} | _columns(read_table(path))
 
 
 def _configuration(path: Path) -> dict[str, str] | None:
@@ -42,31 +45,37 @@ def _configuration(path: Path) -> dict[str, str] | None:
     return {"format": "TOML configuration", "sections": ", ".join(settings)} if settings else None
 
 
-def _known_table(path: Path) -> dict[str, str] | None:
+def _known_table(path: Path, columns: str | None = None) -> dict[str, str] | None:
     try:
         table = read_table(path)
-    except InputError:
+    except InputError as error:
+        if columns or re.search(r"is past the limit|, line \d+:", str(error)):  # a table, but a bad one
+            raise
         return None
-    return describe_profile(table) or describe_particles(table) or describe_unnamed_profile(table)
+    headed = table.with_columns(columns, "--columns")
+    facts = describe_particles(headed if columns else table) or describe_profile(headed)
+    facts = facts or describe_unnamed_profile(headed)
+    if columns or not facts:
+        return (facts or {"format": "text table"}) | _columns(headed)
+    return facts
 
 
-def _table(path: Path, what: str = "text table") -> dict[str, str] | None:
-    """Any table with headings, such as an albedo, a heating profile or an adiabat."""
-    try:
-        table = read_table(path)
-    except InputError:
-        return None
-    facts = {"format": what, "rows": str(len(table.values))}
-    for name, unit, column in zip(table.names, table.units, table.values.T, strict=True):
-        if name and (numbers := column[column == column]).size:
-            facts[f"column {name}"] = f"{numbers.min():.4g} to {numbers.max():.4g} {unit or ''}".strip()
-    return facts if len(facts) > 2 else None
+def _columns(table: TextTable) -> dict[str, str]:
+    facts = {"rows": str(len(table.values))}
+    for index, (name, unit, column) in enumerate(zip(table.names, table.units, table.values.T, strict=True)):
+        if name != "skip" and (numbers := column[column == column]).size:
+            key = f"column {name if name and table.names.count(name) == 1 else index + 1}"
+            facts[key] = f"{numbers.min():.4g} to {numbers.max():.4g} {unit or ''}".strip()
+    return facts
 
 
 @click.command("inspect")
 @click.argument("file", type=click.Path(path_type=Path, readable=False))
+@click.option(
+    "--columns", metavar="A,B,...", help='Try headings for a text table, such as "skip, P [bar], T".'
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(file: Path, as_json: bool) -> None:
+def command(file: Path, columns: str | None, as_json: bool) -> None:
     """Say what FILE is, with its ranges and units. A folder of tables serves too."""
     path = file.expanduser()
     if not path.exists():
@@ -74,12 +83,12 @@ def command(file: Path, as_json: bool) -> None:
     if not (path.is_file() or path.is_dir()):
         raise InputError(f"{path} is not a regular file. Save its content to a file, and name that.")
     facts = (
-        _result(path)
+        (_known_table(path, columns) if columns else None)
+        or _result(path)
         or _exported(path)
         or hooks().helios_inspect(path=path)
         or _configuration(path)
         or _known_table(path)
-        or _table(path)
     )
     if not facts:
         found = "is empty" if not path.stat().st_size else "is in no format that is known here"

@@ -29,14 +29,16 @@ def describe_profile(table: TextTable) -> dict[str, str] | None:
     span = f"{pressure.min():.4g} to {pressure.max():.4g}"
     try:
         in_bar = table.axis(p_column, "pressure", None, None)[0] / BAR
-        span = f"{in_bar[0]:.4g} to {in_bar[-1]:.4g} bar (stored in {table.units[p_column]})"
+        span = f"{in_bar[0]:.4g} to {in_bar[-1]:.4g} bar"
+        span += f" (stored in {table.units[p_column]})" if table.units[p_column] else ""
     except InputError:
         span += f" {table.units[p_column] or '(unit not stated: set profile.pressure_unit)'}"
     facts = {
-        "format": "temperature profile, text columns",
+        "format": f"temperature profile, {table.layout or 'text columns'}",
         "levels": f"{pressure.size}, from the {'top down' if pressure[0] < pressure[-1] else 'bottom up'}",
         "pressure": span,
         "temperature": f"{temperature.min():.5g} to {temperature.max():.5g} {table.units[t_column] or 'K'}",
     }
     others = [name for index, name in enumerate(table.names) if index not in (p_column, t_column)]
+    others = [name for name in others if name not in ("", "skip")]
     return facts | ({"other columns": ", ".join(others[:20]) + ", …" * (len(others) > 20)} if others else {})

@@ -1,5 +1,7 @@
 """Refractive indices by wavelength."""
 
+import re
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,34 @@ from helios_core.files import TextTable
 from helios_core.plugin import Array
 
 _FEW_ROWS = 120  # a table this short is used whole
+_REAL, _IMAGINARY = ("n", "real", "nn", "nreal", "re(n)"), ("k", "imaginary", "imag", "kk", "nimag", "im(n)")
+
+
+def with_known_layout(table: TextTable) -> TextTable:
+    """With the headings that virga's .refrind and optool's .lnk leave out."""
+    if ".lnk" in table.path.suffixes and len(table.names) == 3 and stated_density(table):
+        headed = table.with_columns(f"wavelength [{table.units[0] or 'um'}], n, k", "optool")
+        return attrs.evolve(headed, layout="optool")
+    if ".refrind" in table.path.suffixes and len(table.names) >= 4 and not any(table.names):
+        return attrs.evolve(table.with_columns("skip, wavelength [um], n, k", "virga"), layout="virga")
+    rows = table.values[:, 0]
+    if len(table.names) == 4 and not any(table.names) and rows[0] in (0, 1) and np.all(np.diff(rows) == 1):
+        return attrs.evolve(table.with_columns("skip, wavelength, n, k", "rows"), layout="numbered rows")
+    return table
+
+
+def stated_density(table: TextTable) -> float | None:
+    """g/cm³, from optool's line with the number of rows and the density."""
+    for line in table.header[-2:]:
+        if match := re.fullmatch(r"(\d{1,9})\s+(\d+\.?\d*(?:[eE][-+]?\d+)?)(?:\s+[#!].*)?", line):
+            if int(match[1]) == len(table.lines):
+                return float(match[2]) if 0 < float(match[2]) <= 30 else None
+            if ".lnk" in table.path.suffixes:
+                raise InputError(
+                    f"{table.path} announces {match[1]} rows, but has {len(table.lines)}. Copy it again, or "
+                    "correct that number."
+                )
+    return None
 
 
 @attrs.frozen(eq=False)
@@ -21,17 +51,20 @@ class Indices:
     @classmethod
     def from_table(cls, table: TextTable, wavelength_unit: str | None) -> "Indices":
         """Columns named n and k; or else wavelength, n and k in that order."""
-        n_column, k_column = table.find("n", "real"), table.find("k", "imaginary", "imag")
-        w_column = table.find_quantity("wavelength")
-        if n_column is None or k_column is None:
-            n_column, k_column = (1, 2) if len(table.names) == 3 and not w_column else (None, None)
-        if n_column is None or k_column is None or len(table.names) < 3 or len(table.lines) < 2:
-            raise InputError(
-                f"{table.path} is neither refractive indices (two or more rows of wavelength, n and k) nor "
-                "Mie cross-sections in seven columns. Check the file, or head its columns 'wavelength (um) "
-                " n  k'."
+        n_column, k_column = table.find(*_REAL), table.find(*_IMAGINARY)
+        axes = (table.find_quantity(quantity) for quantity in ("wavelength", "wavenumber"))
+        w_column = next((index for index in axes if index is not None), None)
+        if (n_column is None or k_column is None) and len(table.names) == 3 and not w_column:
+            n_column, k_column = (1, 2) if n_column in (None, 1) and k_column in (None, 2) else (None, None)
+        if w_column is None and len(table.names) >= 3 and n_column is not None and k_column is not None:
+            w_column = min({0, 1, 2} - {n_column, k_column})
+        if w_column is None or n_column is None or k_column is None or len(table.lines) < 2:
+            raise table.refusal(
+                "it is neither refractive indices (two or more rows of wavelength, n and k) nor Mie "
+                "cross-sections in seven columns",
+                "wavelength [um]=N, n=N, k=N",
             )
-        w_column = min({0, 1, 2} - {n_column, k_column}) if w_column is None else w_column
+        table.require_used(w_column, n_column, k_column)
         wavelength, order = table.axis(
             w_column, "length", wavelength_unit, "opacity.mie.wavelength_unit", repeats=True
         )

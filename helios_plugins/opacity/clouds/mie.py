@@ -13,7 +13,7 @@ from helios_core.plugin import Array, Atmosphere, Notice, Setup, SpectralGrid, T
 
 from . import precomputed, spheres
 from .cloud import Cloud
-from .indices import Indices
+from .indices import Indices, stated_density, with_known_layout
 from .particles import CrossSections, Sizes
 from .profile_file import read_profile
 from .vertical import Profile, Tapered
@@ -81,17 +81,18 @@ class Mie:
         choices=("mass-fraction", "mixing-ratio"),
     )
     pressure_unit: str | None = option(None, help="That of the profile, if the file states none.")
+    columns: str | None = option(
+        None, help='What the columns of path are, such as "skip, wavelength [um], n, k".'
+    )
+    profile_columns: str | None = option(None, help='And those of profile, such as "P [bar]=1, mmr=MgSiO3".')
 
     def prepare(self, setup: Setup) -> Cloud:
         sizes = self._sizes()
         profile, quantity, amount = self._amount(setup)
-        if quantity == "mass-fraction" and self.density is None:
-            raise InputError(
-                "opacity.mie: a mass fraction needs the material's density. Set opacity.mie.density."
-            )
+        density = self._density(setup) if quantity == "mass-fraction" else None
         sections, known = self._cross_sections(setup, sizes)
-        if quantity == "mass-fraction":
-            amount /= (self.density or 0) * sizes.mean_volume
+        if density:
+            amount /= density * sizes.mean_volume
         elif quantity == "optical-depth":
             amount *= setup.planet.gravity / self._column_extinction(profile, sections, known)
         absorption, scattering, forward = (Table(values[None]) for values in sections.over(setup.grid))
@@ -113,6 +114,20 @@ class Mie:
         spread = float(np.log(self.width))
         return Sizes(float(self.radius or (self.mode_radius or 0) * np.exp(spread**2)) * MICRON, spread)
 
+    def _density(self, setup: Setup) -> float:
+        if self.density:
+            return self.density
+        table = None if self.path.is_dir() else self._particle_table(setup)
+        if table and table.layout == "optool" and (density := stated_density(table)):
+            setup.note(f"opacity.mie.density is the {density:g} g/cm³ that {self.path.name} states.")
+            return density
+        raise InputError(
+            "opacity.mie: a mass fraction needs the material's density. Set opacity.mie.density."
+        )
+
+    def _particle_table(self, setup: Setup) -> TextTable:
+        return with_known_layout(_table(setup, self.path)).with_columns(self.columns, "opacity.mie.columns")
+
     def _amount(self, setup: Setup) -> tuple[Profile, str, float]:
         """The vertical profile, what it is a profile of, and its factor."""
         given = [key for key in _AMOUNTS if getattr(self, key) is not None]
@@ -124,7 +139,9 @@ class Mie:
                 "opacity.mie: set one of base, the pressure at the cloud's base in bar, and profile."
             )
         if self.profile is not None:
-            table = _table(setup, self.profile)
+            table = _table(setup, self.profile).with_columns(
+                self.profile_columns, "opacity.mie.profile_columns"
+            )
             return (*read_profile(table, self.profile_column, self.profile_quantity, self.pressure_unit), 1.0)
         profile = Tapered((self.base or 0) * BAR, self.scale_height_ratio)
         return profile, given[0].replace("_", "-"), getattr(self, given[0])
@@ -132,8 +149,12 @@ class Mie:
     def _cross_sections(self, setup: Setup, sizes: Sizes) -> tuple[CrossSections, Array]:
         """The mean particle's, and the first and last wavelength that the files cover."""
         if self.path.is_dir():
+            if self.columns:
+                raise InputError(
+                    f"opacity.mie.columns is for one file, but {self.path} is a folder. Remove it."
+                )
             files = setup.cached(("mie folder", self.path), lambda: precomputed.read_folder(self.path))
-        elif precomputed.is_precomputed(table := _table(setup, self.path)):
+        elif precomputed.is_precomputed(table := self._particle_table(setup)):
             files = [precomputed.one_size(table)]
         else:
             indices, reference = (
@@ -147,7 +168,7 @@ class Mie:
                     "its unit of wavelength."
                 )
             span = min(edges[0], reference), max(edges[-1], reference)
-            key = ("mie", self.path, self.wavelength_unit, sizes, span)
+            key = ("mie", self.path, self.wavelength_unit, self.columns, sizes, span)
             return setup.cached(key, lambda: spheres.cross_sections(indices, sizes, *span)), known
         for file in files:
             setup.use_file(file.path)

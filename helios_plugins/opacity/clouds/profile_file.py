@@ -3,7 +3,7 @@
 import re
 
 from helios_core import InputError
-from helios_core.files import TextTable
+from helios_core.files import TextTable, unit_size
 from helios_core.plugin import suggest
 
 from .vertical import Tabulated
@@ -19,14 +19,17 @@ def read_profile(
     others = [name for index, name in enumerate(table.names) if index != p_column]
     if len(table.lines) < 2 or not others:
         raise InputError(f"{table.path} needs two or more rows, each with a pressure and an amount.")
-    if column is None and len(others) > 1:
-        names = ", ".join(others[:20]) if any(others) else "a name, and give the file a line of names"
-        raise InputError(f"{table.path} has several columns. Set opacity.mie.profile_column to one: {names}.")
-    index = table.find(column) if column else 1 - p_column
-    if index is None:
+    index = table.find(column) if column else 1 - p_column if len(others) == 1 else None
+    if column is None and len(picked := table.given - {p_column}) == 1:
+        (index,) = picked
+    if index is None and column:
         raise InputError(
-            f"opacity.mie.profile_column: {table.path} has no '{column}'. {suggest(column or '', others)}"
+            f"opacity.mie.profile_column: {table.path} has no '{column}'. {suggest(column, others)}"
         )
+    if index is None:
+        mend = ". Set opacity.mie.profile_column to the heading of one" * any(others)
+        raise table.refusal(f"it has several columns that may be the amount{mend}", "P [bar]=N, mmr=N")
+    table.require_used(p_column, index)
     heading = table.names[index]
     quantity = quantity or next(
         (key for key, words in _HEADINGS.items() if re.search(words, heading, re.I)), None
@@ -36,9 +39,10 @@ def read_profile(
             f"{table.path} does not say what its amounts are. Set opacity.mie.profile_quantity to "
             "mass-fraction, or to mixing-ratio for particles per gas particle."
         )
-    if (unit := table.units[index]) and not re.fullmatch(r"(\w+)/\1|1", unit):
+    unit = table.units[index] or "1"
+    if not (size := 1 if re.fullmatch(r"(\w+)/\1", unit) else unit_size(unit, "ratio")):
         raise InputError(f"{table.path} gives the amounts in '{unit}'. Give them as plain ratios.")
     pressure, order = table.axis(p_column, "pressure", pressure_unit, "opacity.mie.pressure_unit")
-    amount = table.column(index)
+    amount = table.column(index) * size
     table.require((amount >= 0) & (amount <= 1), amount, "the amount must be from 0 to 1")
     return Tabulated(pressure, amount[order]), quantity
