@@ -42,7 +42,7 @@ def spectrum(
         given = configure(base, config, choices)
     except InputError:  # a key of the two-stream solvers chooses them
         given = configure(base := Config(), config, choices)
-    fixed = as_profile(profile, given.section("profile").pressure_unit)
+    fixed = as_profile(profile, **given.values["profile"])
     whole = configure(base.updated(_spanning(fixed)), config, choices)
     assembly = Assembly(whole, Resources(), SPECTRUM_BINS)
     if not given.given & {"planet.gravity", "planet.mass"}:
@@ -56,6 +56,8 @@ def spectrum(
             f"The mixing ratios in {fixed.path.name} are not used, and the gas is solar. Add --chemistry "
             f"{fixed.path.name}, or name the result file if there is one."
         )
+    for remark in fixed.remarks:
+        assembly.setup.note(remark)
     return with_warnings(run.spectrum(assembly, fixed, transmission))
 
 

@@ -1,6 +1,7 @@
 """Temperature profiles that users supply: a result, another code's output, or a text table."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from .._io.files import is_hdf5
 from ..constants import BAR
 from .result import Result
 
+_HEIGHT = re.compile(r"alt(?:itudes?)?|he?ights?|z|r|radius", re.IGNORECASE)
+
 
 @attrs.frozen(eq=False)
 class Profile:
@@ -24,6 +27,7 @@ class Profile:
     result: Result | None = None
     path: Path = Path()
     headings: tuple[str, ...] = ()  # of all the columns of a text table
+    remarks: tuple[str, ...] = ()  # on how it was read
 
     def at(self, pressure: Array) -> Array:
         """Linear in log P, and constant past the ends."""
@@ -85,4 +89,12 @@ def as_profile(source: Any, pressure_unit: str | None = None, columns: str | Non
 
     table = read_table(path).with_columns(columns, "profile.columns")
     pressure, temperature = profile_in(table, pressure_unit)
-    return Profile(pressure, temperature, path=path, headings=table.names)
+    remarks = []
+    if table.layout == "numbered levels" and not columns:
+        remarks.append(f"{path.name} is read as a level's number, P and T (profile.columns).")
+    for name in filter(_HEIGHT.fullmatch, table.names):
+        remarks.append(
+            f"The column '{name}' of {path.name} is not read. Heights follow from the temperature, the gravity "
+            "and the gas, in hydrostatic balance."
+        )
+    return Profile(pressure, temperature, path=path, headings=table.names, remarks=tuple(remarks))

@@ -41,6 +41,11 @@ _USUAL = """H H2 H3 He C N O Ne Ar Kr Xe Li Na K Rb Mg Al Si P S Cl Ca Ti V Cr M
 _BY_LOWER_CASE = {name.lower(): name for name in _USUAL}
 _ALIASES = {"e": ELECTRON, "e-": ELECTRON, "e1-": ELECTRON, "electron": ELECTRON, "electrons": ELECTRON}
 _ALIASES |= {"c1h1n1_1": "HCN", "c1h1n1_hcn": "HCN", "c1h1n1_2": "HNC", "c1h1n1_hnc": "HNC"}  # FastChem
+# Kinetics codes name an atom's state by its term, in which D is no deuterium, nor S sulphur.
+_TERMS = {"O1D": "O_1D", "O1S": "O_1S", "O3P": "O", "N2D": "N_2D", "N2P": "N_2P", "N4S": "N", "C1D": "C_1D"}
+_TERMS |= {"S1D": "S_1D", "S1S": "S_1S", "S3P": "S"}
+for _term, _state in _TERMS.items():
+    _ALIASES |= dict.fromkeys((_term.lower(), f"{_term[0]}({_term[1:]})".lower()), _state)
 _DECORATION = re.compile(r"(__.*|[-_]NatAbund|_g|_gas|_ref|\(g\))$", re.IGNORECASE)
 _PARTS = re.compile(
     r"(?P<body>.+?)(?P<charge>\++|-+|_p|_m|_plus|_minus)?(?P<state>_[A-Za-z0-9]+|cis|trans)?"
