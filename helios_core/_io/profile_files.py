@@ -12,14 +12,11 @@ from .text_table import TextTable
 from .units import unit_size
 
 
-def read_profile(
-    path: Path, pressure_unit: str | None = None, columns: str | None = None
-) -> tuple[Array, Array]:
+def read_profile(source: Path | TextTable, pressure_unit: str | None = None) -> tuple[Array, Array]:
     """Pressure (dyn/cm², rising) and temperature (K) from a text table with them in any order. Raises InputError."""
-    return profile_in(read_table(path).with_columns(columns, "profile.columns"), pressure_unit)
-
-
-def profile_in(table: TextTable, pressure_unit: str | None) -> tuple[Array, Array]:
+    table = (
+        source if isinstance(source, TextTable) else read_table(source).with_columns(None, "profile.columns")
+    )
     _check_size(table)
     p_column, t_column = _find_pressure(table), table.find_quantity("temperature")
     if len(table.names) == 2:

@@ -77,13 +77,17 @@ class TextTable:
         `example` is a value of `columns` with N for each column, such as "P [bar]=N, T [K]=N".
         """
         mend = f'set {self._key}="{example}"' if self._key else f"head them like {example.replace('=N', '')}"
-        if self._key and self._key.startswith("--"):  # a flag, perhaps with the file that it is for
+        if self._key and self._by_flag:  # perhaps with the file that it is for
             flag, _, file = self._key.partition(" ")
             mend = f'add {flag} "{file}{example}"'
         each = ", with a column's number or heading for N" if self._key and "=N" in example else ""
         return InputError(
             f"{self.path}: {cause}.\nRead as {self.summary()}.\nTo say which is which, {mend}{each}."
         )
+
+    @property
+    def _by_flag(self) -> bool:
+        return bool(self._key and self._key.startswith("--"))
 
     def summary(self) -> str:
         """The rows and columns in one line, with the range of each column."""
@@ -172,7 +176,7 @@ class TextTable:
             raise InputError(f"{key}: '{unit}' is not a unit of {what}, as {self.path} needs. Use {known}.")
         if not size:
             found = f"gives '{stated}' as" if stated else "does not give"
-            mend = f"Set {key} to {known}" if key else f"It may be {known}"
+            mend = f"Set {key} to {known}" if key and not self._by_flag else f"It may be {known}"
             example = f"{what if inverse else quantity} [{known.partition(',')[0]}]=N"
             raise self.refusal(f"it {found} the unit of {what} in column {index + 1}. {mend}", example)
         if own and abs(size / own - 1) > 1e-9:

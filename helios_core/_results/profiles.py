@@ -84,11 +84,11 @@ def as_profile(source: Any, pressure_unit: str | None = None, columns: str | Non
     if not columns and (foreign := registry.hooks().helios_read_profile(path=path)):
         pressure, temperature, floor = foreign
         return Profile(pressure, temperature, floor, layered=True, path=path)
-    from .._io.profile_files import profile_in
+    from .._io.profile_files import read_profile
     from .._io.table_reader import read_table
 
     table = read_table(path).with_columns(columns, "profile.columns")
-    pressure, temperature = profile_in(table, pressure_unit)
+    pressure, temperature = read_profile(table, pressure_unit)
     remarks = []
     if table.layout == "numbered levels" and not columns:
         remarks.append(f"{path.name} is read as a level's number, P and T (profile.columns).")

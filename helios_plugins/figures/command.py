@@ -7,9 +7,10 @@ import click
 from helios_core import Result
 from helios_core.cli import check_outputs, say
 from helios_core.constants import BAR
-from helios_core.files import is_hdf5, read_profile
+from helios_core.files import is_hdf5, read_profile, read_table
 from helios_core.plugin import Variable, hooks
 
+from .._shared.columns_flag import columns_by_file, flag_for
 from .layout import PANELS, check_figure_path, draw
 
 
@@ -29,9 +30,18 @@ from .layout import PANELS, check_figure_path, draw
     metavar="FIGURE.png",
     help="PNG, PDF or SVG. [default: the first result's name, with .png]",
 )
-def command(results: tuple[Path, ...], show: tuple[str, ...], output: Path | None) -> None:
+@click.option(
+    "--columns",
+    multiple=True,
+    metavar="[FILE=]A,B,...",
+    help='What the columns of a text profile are, such as "skip, P [bar], T [K]".',
+)
+def command(
+    results: tuple[Path, ...], show: tuple[str, ...], columns: tuple[str, ...], output: Path | None
+) -> None:
     """Draw one or more RESULTS. Profiles and spectra that other codes wrote can be among them."""
-    loaded = [_load(path) for path in results]
+    own, shared = columns_by_file(columns, results)
+    loaded = [_load(path, own.get(path, shared), flag_for(path, results)) for path in results]
     output = output or results[0].with_suffix(".png")
     check_figure_path(output)
     check_outputs(output, None, results)
@@ -44,7 +54,7 @@ def command(results: tuple[Path, ...], show: tuple[str, ...], output: Path | Non
     say(f"Saved {output}", err=False)
 
 
-def _load(path: Path) -> Result:
+def _load(path: Path, columns: str | None, flag: str) -> Result:
     """A result, or as much of one as another code's file holds."""
     if is_hdf5(path) or not path.is_file():
         return Result.load(path)
@@ -52,7 +62,10 @@ def _load(path: Path) -> Result:
         arrays = dict(zip(("wavelength_edges", "flux", "eclipse_depth"), spectrum, strict=True))
     else:
         layered = hooks().helios_read_profile(path=path)
-        pressure, temperature, floor = layered or (*read_profile(path), None)
+        pressure, temperature, floor = layered or (
+            *read_profile(read_table(path).with_columns(columns, flag)),
+            None,
+        )
         bottom = pressure[-1] * (pressure[1] / pressure[0]) ** (0.5 if layered else 0)
         arrays = {
             "pressure": pressure / BAR,

@@ -13,13 +13,14 @@ import numpy as np
 from helios_core import InputError, Result
 from helios_core.plugin import Array, Notice
 
+from .._shared.columns_flag import Columns, columns_by_file, flag_for
 from ..grids.models import Named, models_in
 from .bands import Channel
 from .formats import read_observed_table, with_known_layout
-from .given import Columns, columns_by_file, share
 from .matching import Filter, located, match
 from .photometry import Photometer, area_ratio
 from .reading import Point, Reading, read_points
+from .shared_columns import share
 
 MOST_DRAWN = 6
 _MOST_NAMED = 10  # points that are left out
@@ -77,7 +78,7 @@ class Comparison:
         sources = [Path(Filter.parts(text)[1]).expanduser() for text in filters]
         own, shared = columns_by_file(columns, [*files, *sources])
         curves = [Filter.parse(text, own, self.notices) for text in filters]
-        keys = {path: f"--columns {path}=" if len(files) > 1 else "--columns" for path in files}
+        keys = {path: flag_for(path, files) for path in files}
         tables = [with_known_layout(read_observed_table(path), keys[path]) for path in files]
         if shared:
             own |= share(shared, [table for table in tables if table.path not in own], self.notices)

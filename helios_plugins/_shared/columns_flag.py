@@ -1,4 +1,4 @@
-"""Which of the user's --columns goes with which file."""
+"""The flag --columns of commands that take several tables: [FILE=]COLUMNS."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,10 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from helios_core import InputError
-from helios_core.plugin import Notice
-
-from .columns import by_heading, describes_itself
-from .observed_table import ObservedTable
 
 Columns = str | Iterable[str] | Mapping[Any, str] | None
 
@@ -44,24 +40,6 @@ def _named(text: str, files: Sequence[Path]) -> list[Path]:
     return [path for path in files if os.path.abspath(path) == whole] or [p for p in files if p.name == text]
 
 
-def share(columns: str, tables: Sequence[ObservedTable], notices: list[Notice]) -> dict[Path, str]:
-    """Among unlike files, columns given for none in particular do not overrule a file's own headings."""
-    if len({(table.text.names, table.text.layout) for table in tables}) <= 1:
-        return {table.path: columns for table in tables}
-    own = [table for table in tables if describes_itself(table) and not _agrees(table, columns)]
-    if len(own) == len(tables):
-        raise InputError(
-            f"--columns contradicts the headings of all the files. Say which it is for, as in --columns "
-            f'"{tables[0].path}={columns}".'
-        )
-    for table in own:
-        text = f'keeps its own headings. To overrule them, add --columns "{table.path}={columns}"'
-        notices.append(Notice(f"{table.path.name} {text}."))
-    return {table.path: columns for table in tables if table not in own}
-
-
-def _agrees(table: ObservedTable, columns: str) -> bool:
-    try:
-        return by_heading(table.headed(columns, "--columns")).items() <= by_heading(table).items()
-    except InputError:
-        return False
+def flag_for(path: Path, files: Sequence[Path]) -> str:
+    """The key for `TextTable.with_columns`, by which its messages advise the flag."""
+    return f"--columns {path}=" if len(files) > 1 else "--columns"
