@@ -98,8 +98,11 @@ def chosen(
     ]
 
 
-def check_once(absorbers: Sequence[Absorber], names: Sequence[str]) -> None:
-    """Refuse a gas that one folder has twice, with a setting that takes one table of each such gas."""
+def check_once(absorbers: Sequence[Absorber], names: Sequence[str] | None) -> None:
+    """Refuse a gas that one folder has twice, with a setting that takes one table of each such gas.
+
+    `names` is `opacity.gases`, or None if that key would fit other sources too.
+    """
     groups: dict[tuple[str, ...], list[Absorber]] = {}
     for entry in absorbers:
         groups.setdefault(entry.key, []).append(entry)
@@ -107,7 +110,7 @@ def check_once(absorbers: Sequence[Absorber], names: Sequence[str]) -> None:
         return
     mend = "Move one away, or give --opacity once for each file that you want."
     marks = {group[0].key: _mark(group) for group in rivals}
-    if all(marks.values()):
+    if names and all(marks.values()):
         kept = [
             name for name in names if tuple(sorted(parse_gases(name.partition("__")[0]) or ())) not in marks
         ]

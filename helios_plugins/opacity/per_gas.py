@@ -26,7 +26,7 @@ from .wording import listing
 @attrs.frozen
 class PerGasSource:
     gases: tuple[str, ...] = option(
-        ("all",), help="The gases and pairs to use, such as H2O, CO, H2-He; or all that are found."
+        ("all",), help="The gases and pairs to use, such as H2O, CO, H2-He; or all. CO__HITEMP picks a file."
     )
     rayleigh: bool = option(True, help="Add Rayleigh scattering, unless another source has it.")
 
@@ -48,7 +48,8 @@ class PerGasSource:
         """Those that `gases` chooses."""
         catalogue = self.catalogue(setup)
         absorbers = chosen(catalogue.absorbers, catalogue.spare, self.gases, self.location())
-        check_once(absorbers, self.gases)
+        alone = sum(hasattr(source, "gases") for source in self._sources(setup)) == 1
+        check_once(absorbers, self.gases if alone else None)
         return absorbers
 
     def _sources(self, setup: Setup) -> list[Any]:

@@ -1,16 +1,14 @@
 """Large text tables are parsed once, and then kept in the cache under the checksum of their file."""
 
-import io
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from helios_core.files import checksum
 
-from ..cache import cached_array
+from ..cache import cached_arrays
 
 Arrays = dict[str, NDArray[Any]]
 FORMAT_VERSION = 1  # raise it when a parser changes what comes out
@@ -22,9 +20,4 @@ def parsed_once(path: Path, parse: Callable[[Path], Arrays]) -> Arrays:
     if path.stat().st_size < WORTHWHILE:
         return parse(path)
     key = f"{checksum(path)} {parse.__name__} {FORMAT_VERSION}"
-
-    def packed() -> NDArray[Any]:
-        np.savez(archive := io.BytesIO(), **dict[str, Any](parse(path)))
-        return np.frombuffer(archive.getbuffer(), np.uint8)
-
-    return dict(np.load(io.BytesIO(cached_array("tables", key, packed).data)))
+    return cached_arrays("tables", key, lambda: parse(path))

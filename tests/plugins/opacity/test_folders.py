@@ -77,8 +77,18 @@ def test_two_line_lists_of_a_gas_are_the_users_choice(input_data):
     assert list(used(input_data, gases="H2O__POKAZATEL").values()) == [
         "1H2-16O__POKAZATEL.R100_1-5mu.ktable.h5"
     ]
+    with pytest.raises(InputError, match=r"--opacity once for each file"):  # the key would fit both sources
+        prepare(Tables(path=input_data), component("opacity", "builtin")(gases="Na"))
     with pytest.raises(InputError, match="no table of H2O has 'BT2' in its name"):
         used(input_data, gases="H2O__BT2")
+
+
+def test_the_advised_setting_works_on_the_command_line(helios, tmp_path):
+    for name in ("1H2-16O__HITEMP.R9.h5", "1H2-16O__BT2.R9.h5"):
+        k_table(tmp_path / name, "H2O")
+    command = ("solve", "--opacity", tmp_path, "--set", "grid.layers=5")
+    advice = helios(*command).stderr.partition("word of its name:")[2].split()
+    assert (advice[0], helios(*command, *advice).exit_code) == ("--set", 0)
 
 
 def test_the_folder_of_helios_3_gives_the_tables_that_helios_takes(tmp_path):
