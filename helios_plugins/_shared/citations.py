@@ -24,3 +24,8 @@ HITEMP_TABLES = (
     "@misc{WoganClimaData, author = {Wogan, N.}, title = {photochem\\_clima\\_data}, "
     "url = {https://github.com/Nicholaswogan/photochem_clima_data}}",
 )
+
+KURUCZ_1979 = (
+    "@article{Kurucz1979, author = {Kurucz, R. L.}, journal = {ApJS}, year = {1979}, volume = {40}, "
+    "pages = {1}}"
+)
