@@ -1,1 +1,1 @@
-"""`helios data`, which downloads tables."""
+"""`helios data`, which downloads opacity tables, model stars and the list of planets."""

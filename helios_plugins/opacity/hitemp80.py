@@ -31,10 +31,10 @@ class Hitemp80(PerGasSource):
 
 def _verified() -> Catalogue:
     dataset = DATASETS["hitemp80"]
-    if missing := dataset.missing():
+    if missing := dataset.missing(dataset.offered):
         raise InputError(
             f"The hitemp80 tables are missing or damaged in {dataset.folder}: {listing(missing, 10)}. Run "
             "`helios data fetch hitemp80`, which also says what to do offline, or set HELIOS_DATA."
         )
-    files = (find_tables(dataset.folder / name) for name in dataset.files)
+    files = (find_tables(dataset.folder / name) for name in dataset.offered)
     return Catalogue(tuple(absorber for file in files for absorber in file.absorbers))

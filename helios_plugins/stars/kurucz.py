@@ -7,16 +7,21 @@ import attrs
 
 from helios_core.plugin import Setup, StarModel, option
 
+from .._shared.citations import KURUCZ_1979
+
 
 @attrs.frozen
 class Kurucz:
     """Kurucz (ATLAS) models, interpolated in the star's temperature, gravity and metallicity."""
 
-    path: Path = option(help="A folder of models, or one of Kurucz's flux files (.pck).")
+    path: Path | None = option(
+        None, help="A folder of models, or a flux file (.pck); by default what `helios data fetch` brought."
+    )
 
     citations: ClassVar[tuple[str, ...]] = (
-        "@article{Kurucz1979, author = {Kurucz, R. L.}, journal = {ApJS}, year = {1979}, volume = {40}, "
-        "pages = {1}}",
+        KURUCZ_1979,
+        "@misc{CastelliKurucz2004, author = {Castelli, F. and Kurucz, R. L.}, year = {2004}, note = {The models "
+        "that helios data fetch brings}, url = {https://archive.stsci.edu/hlsp/reference-atlases}}",
     )
 
     def prepare(self, setup: Setup) -> StarModel:

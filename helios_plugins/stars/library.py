@@ -10,6 +10,7 @@ import numpy as np
 from helios_core import InputError
 from helios_core.plugin import Setup
 
+from .._shared.datasets import DATASETS, Atlas
 from .formats import models_in
 from .starlight import Starlight, starlight
 from .stored import Model, Parameters
@@ -48,11 +49,26 @@ def index(setup: Setup, path: Path) -> list[Model]:
     return setup.cached(("stellar models", path), lambda: list(walk(path)))
 
 
-def interpolate(setup: Setup, path: Path, family: str) -> Starlight:
-    """The star of `setup`, from the models of one family under `path`."""
+def _fetched(setup: Setup, family: str) -> tuple[Path, list[Model]]:
+    """Just the files around the star, so that its spectrum does not depend on what else was fetched."""
+    atlas, kelvin, metallicity = DATASETS[family], setup.star.temperature, setup.star.metallicity
+    assert isinstance(atlas, Atlas)
+    names = atlas.around((kelvin, kelvin), (metallicity, metallicity))
+    if atlas.missing(names, setup.use_file):
+        raise InputError(
+            f"The {family} models around this star are missing or damaged in {atlas.folder}. Run `helios data "
+            f"fetch {family} --temperature {kelvin:.10g} --metallicity {metallicity:.10g}`, or set star.path to "
+            "a folder of models. Both flags take LOW:HIGH, for a range of stars."
+        )
+    return atlas.folder, [model for name in names for model in index(setup, atlas.folder / name)]
+
+
+def interpolate(setup: Setup, path: Path | None, family: str) -> Starlight:
+    """The star of `setup`, from the models of one family under `path`, or else among the downloads."""
+    path, found = (path, index(setup, path)) if path else _fetched(setup, family)
     wanted = Parameters(setup.star.temperature, setup.star.log_g, setup.star.metallicity)
     by_format = defaultdict(list)
-    for model in _of_family(path, index(setup, path), family):
+    for model in _of_family(path, found, family):
         by_format[model.format].append(model)
     blends = [blend for models in by_format.values() if (blend := surrounding(models, wanted))]
     if not blends:
