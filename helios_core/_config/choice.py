@@ -79,7 +79,8 @@ class Choice:
         for name, value in old.options.items():
             if name in self.options or self.instance is not None or value is None:
                 continue
-            shared = name in own and (name != "path" or self.cls is old.cls)
+            shared = name in own and (name not in ("path", "columns", "mixing_ratios") or self.cls is old.cls)
+            shared &= name != "columns" or self.options.get("path") in (None, old.options.get("path"))
             if from_result and name not in unusual:
                 if shared and self.kind == "chemistry" and own[name].default != value:
                     text = f"chemistry.{name} was {value}, the default of the {old}, and is now that of the {self}."
