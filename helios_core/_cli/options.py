@@ -11,7 +11,7 @@ import click
 from .._contracts.errors import InputError
 
 _MODEL_FLAGS = (
-    ("planet", "NAME", "One of the paper's seven planets. [default: HD189733b]"),
+    ("planet", "NAME", "Such as WASP-39b; any, after `helios data fetch planets`. [default: HD189733b]"),
     ("opacity", "NAME|FILE|FOLDER", "An opacity source; repeat it to add more. [default: builtin]"),
     ("chemistry", "NAME", "[default: analytic]"),
     ("star", "NAME|FILE", "The star's spectrum. [default: blackbody]"),

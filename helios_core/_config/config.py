@@ -16,7 +16,7 @@ from .._contracts.errors import InputError, suggest
 from .._io.files import is_hdf5, read_text
 from .._results.result import Result
 from .choice import Choice, choose, fields_of, with_option
-from .named_planet import planet_settings
+from .named_planet import NamedPlanet, gravity_from_mass, named_planet, set_value, settle_weight
 from .options import OptionError, plain
 from .sections import DEFAULT_COMPONENTS, SECTIONS
 
@@ -36,6 +36,7 @@ class Config:
         self.recorded_inputs: Mapping[str, str] = {}  # checksums, if the settings came from a result
         self.reference: Config | None = None  # what `changed` compares with, if not the defaults
         self.named: frozenset[str] = frozenset()  # the kinds whose component is not left to the default
+        self._planet: NamedPlanet | None = None  # if one was named
         self._lacking: Mapping[Key, str] = {}  # what another code's file leaves to the user, and the error
         self._beside: tuple[Choice, ...] = ()  # its sources that outlast the next choice of opacity
 
@@ -47,11 +48,15 @@ class Config:
         return new
 
     def section(self, name: str) -> Any:
-        return _section(name, tuple(self.values[name].items()))
+        values = self.values[name]
+        derived = {"gravity": gravity_from_mass(values)} if name == "planet" and "mass" in values else {}
+        return _section(name, tuple((values | derived).items()))
 
     def chosen(self, kind: str) -> list[Choice]:
         if self._lacking:
             raise InputError("\n".join(dict.fromkeys(self._lacking.values())))
+        if self._planet and self._planet.lacks:
+            self._planet.check_supplied(self.values)
         return self._chosen(kind)
 
     @property
@@ -70,7 +75,8 @@ class Config:
         new, folder = self._copy(), folder or Path()
         items = list(_flatten(settings))
         for key, value in sorted(items, key=lambda item: item[0][1] not in ("name", "sources")):
-            new._set(key, value, folder)
+            new._set(key, value, folder, dict(items))
+        settle_weight(new.values["planet"], dict(items))
         return new
 
     def updated_from(self, source: Any, replaced: Container[str] = ()) -> "Config":
@@ -82,7 +88,10 @@ class Config:
             return self.updated(source)
         if isinstance(source, Config):
             new = source._copy()
-            new.values = {name: values | new.values[name] for name, values in self.values.items()}
+            new.values, new._planet = self._copy().values, source._planet or self._planet
+            for name, values in source.values.items():
+                for key, value in values.items():
+                    set_value(new.values[name], key, value)
             new.choices = self._copy().choices | new.choices
             new.named |= self.named
             new.reference = self.reference
@@ -109,26 +118,27 @@ class Config:
             new._beside = tuple(new.choices["opacity"])
         return new
 
-    def _set(self, key: Key, value: Any, folder: Path) -> None:
+    def _set(self, key: Key, value: Any, folder: Path, beside: Mapping[Key, Any]) -> None:
         section, path = key[0], key[1:]
-        supplied = [(section, path[-1])]
+        supplied: list[Key] = [(section, path[-1])]
         if key == ("planet", "name"):
-            for (owner, name), number in planet_settings(str(value)).items():
-                self.values[owner][name] = number
-                supplied.append((owner, name))
+            self._planet = named_planet(str(value), beside)
+            self._planet.apply(self.values)
+            supplied += self._planet.values
         elif section in DEFAULT_COMPONENTS and path in (("name",), ("sources",)):
             self._choose(section, value, folder)
             supplied += [(section, k[1]) for k in self._lacking if k[1] not in fields_of(SECTIONS[section])]
         elif path[0] in fields_of(SECTIONS[section]):
             values = self.values[section]
             try:
-                values[path[0]] = with_option(SECTIONS[section], values, path, value, folder)
+                set_value(values, path[0], with_option(SECTIONS[section], values, path, value, folder))
             except OptionError as error:
                 raise InputError(f"{section}.{error}") from None
         elif section in DEFAULT_COMPONENTS:
             self._set_option(section, path, value, folder)
         else:
             raise self._unknown(key)
+        supplied += [("planet", "gravity")] * (("planet", "mass") in supplied)
         self._lacking = {k: text for k, text in self._lacking.items() if k not in supplied}
 
     def _choose(self, kind: str, value: Any, folder: Path) -> None:
@@ -190,16 +200,23 @@ class Config:
         return InputError(f"There is no key '{name}'{context}. {hint}")
 
     def implied(self, section: str) -> dict[str, Any]:
-        """The values in a section that follow from the planet's name."""
-        preset = planet_settings(self.section("planet").name)
-        return {key: value for (owner, key), value in preset.items() if owner == section and key != "name"}
+        """The values in a section that follow from the planet's name, or from its mass."""
+        planet = self._named_planet()
+        preset = planet.values if planet.is_known else {}
+        values = {key: value for (owner, key), value in preset.items() if owner == section and key != "name"}
+        if section == "planet" and "mass" in self.values["planet"]:
+            values["gravity"] = self.section("planet").gravity
+        return values
+
+    def _named_planet(self) -> NamedPlanet:
+        return self._planet or named_planet(fields_of(SECTIONS["planet"])["name"].default)
 
     def planet_name(self) -> tuple[str | None, bool]:
-        """The name of the planet, if it has one, and whether its numbers are still the paper's."""
+        """The name of the planet, if it has one, and whether its numbers are still its own."""
         planet = self.section("planet")
         sections = {"planet": planet, "star": self.section("star")}
         intact = all(
-            getattr(sections[s], key) == value for (s, key), value in planet_settings(planet.name).items()
+            getattr(sections[s], key) == value for (s, key), value in self._named_planet().values.items()
         )
         intact &= planet.redistribution > 0
         return planet.name if intact or "name" in self.values["planet"] else None, intact
@@ -208,6 +225,7 @@ class Config:
     def given(self) -> frozenset[str]:
         """The keys that are set, by the user or through the planet's name, and not left to their defaults."""
         keys = [f"{section}.{key}" for section, values in self.values.items() for key in values]
+        keys += ["planet.gravity"] * ("planet.mass" in keys)
         chosen = [choice for choices in self.choices.values() for choice in choices]
         return frozenset(keys + [f"{choice.section}.{key}" for choice in chosen for key in choice.options])
 

@@ -17,6 +17,9 @@ class PlanetSection:
     name: str | None = option("HD 189733b", help="A planet that a plugin knows.")
     label: str | None = option(None, help="Your own title for the model, in summaries and plots.")
     gravity: float = option(1950.0, unit="cm/s2", minimum=10, maximum=1e8, help="Gravity; not its logarithm.")
+    mass: float | None = option(
+        None, unit="M_jup", above=0, help="In place of gravity, which then follows from it and the radius."
+    )
     radius: float = option(1.216, unit="R_jup", above=0, maximum=1000, help="Radius at reference_pressure.")
     semi_major_axis: float = option(0.03142, unit="au", above=0, help="Distance from the star.")
     internal_temperature: float = option(

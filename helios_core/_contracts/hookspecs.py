@@ -65,7 +65,8 @@ def helios_commands() -> Iterable[Command]:  # type: ignore[empty-body]
 @hookspec(firstresult=True)
 def helios_planet(name: str) -> Mapping[str, Any] | None:
     """If you know the planet, however it is spelt: the keys of the sections planet and star that its name
-    stands for, such as "planet.gravity", with its usual spelling as "planet.name"."""
+    stands for, such as "planet.gravity", with its usual spelling as "planet.name". For a figure that you
+    lack, give a Notice that says why: the user must then set it."""
 
 
 @hookspec

@@ -14,6 +14,7 @@ from .variations import canonical
 
 CORE_UNITS = {
     "planet.gravity": "cm/s2",
+    "planet.mass": "M_jup",
     "planet.radius": "R_jup",
     "planet.semi_major_axis": "au",
     "planet.internal_temperature": "K",
