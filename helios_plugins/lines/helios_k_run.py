@@ -9,31 +9,17 @@ import numpy as np
 
 from helios_core import InputError
 from helios_core.constants import ATMOSPHERE, BAR
-from helios_core.files import read_text
 from helios_core.plugin import Array, gauss_points
 
 from .._shared.species import formula, is_formula
 from .axes import G_POINTS, check_values
+from .helios_k_settings import Settings, find_settings
 from .hitran import gas_of
 from .text import blocks
 
 # DACE's names: the range in 1/cm, K, and 100 log10 of bar with n or p for its sign.
 _DACE = re.compile(r"Out_(?:.*_)?(\d{5,6})_(\d{5,6})_(\d{5})_([np])(\d{3})\.(bin|dat)")
 OUTPUT = re.compile(r"Out_(?P<name>.+?)(?P<kind>_bin\d*|_cbin\d*|_tr\d*|_mean)?\.(dat|bin)(\.(gz|bz2|xz))?")
-# The log words some settings otherwise than param.dat does (heliosk.cu).
-_AS_IN_PARAM = {
-    "pinfile": "pfile",
-    "speciesinfile": "speciesfile",
-    "useindividualbins": "binsfile",
-    "useoutputedges": "outputedgesfile",
-    "sub-lorentzianfile": "sublorentzianfile",
-}
-_NOT_OF_ONE_GAS = {
-    "speciesfile": "is of a mixture (SpeciesFile). Run HELIOS-K for each gas, and join the tables with "
-    "`helios ktable mix`",
-    "pfile": "has several pressures in a file (PFile). Run HELIOS-K for each pressure",
-    "ciasystem": "is of a CIA pair (ciaSystem), not of a gas. Give HITRAN's .cia file to --opacity instead",
-}
 _APPENDED = (
     "With ReplaceFiles = 0, HELIOS-K adds each run to the last. Run it afresh, or copy the file again."
 )
@@ -43,15 +29,15 @@ _APPENDED = (
 class Run:
     path: Path
     parameters: dict[str, str]
-    """Those that are set, by their keys in param.dat, in lower case and without spaces."""
+    """The values of its Settings."""
     other_files: tuple[Path, ...]
     temperature: float
     pressure: float
     """dyn/cm²."""
     boundaries: tuple[float, ...]
     """1/cm. Each interval has equally many samples or sorted bins, evenly spaced."""
-    count: int | None
-    """Of the samples or the sorted bins, if the settings give it."""
+    count: int
+    """Of the samples or the sorted bins; 0 if the settings do not give it."""
     is_sorted: bool
 
     @property
@@ -129,25 +115,6 @@ class _Mapped:
         return np.fromfile(self.path, "<f4", rows.stop - rows.start, offset=4 * rows.start)[:, None]
 
 
-def _parameters(file: Path) -> dict[str, str]:
-    parameters = {}
-    for line in read_text(file).split("\n"):
-        key, _, value = line.partition("=" if "=" in line else ":")
-        key = key.replace(" ", "").lower()
-        if value.strip() not in ("", "-"):
-            parameters[_AS_IN_PARAM.get(key, key)] = value.strip()
-    return parameters
-
-
-def _number(parameters: dict[str, str], key: str, file: Path, default: float | None = None) -> float:
-    try:
-        if np.isfinite(value := float(parameters.get(key, "nan" if default is None else default))):
-            return value
-    except ValueError:
-        pass
-    raise InputError(f"{file} must give a number for '{key}'. Mend it.")
-
-
 def _dace_pressure(sign: str, digits: str) -> float:
     exponent = int(digits) / 100
     if abs(3 * exponent - round(3 * exponent)) < 0.025:  # 033 and 066 stand for thirds
@@ -155,77 +122,41 @@ def _dace_pressure(sign: str, digits: str) -> float:
     return BAR * 10 ** (exponent if sign == "p" else -exponent)
 
 
-def _count(parameters: dict[str, str], file: Path, width: float, is_sorted: bool) -> int | None:
-    bins, each, points, step = (
-        _number(parameters, key, file, 0) for key in ("nbins", "nnuperbin", "numberofpoints", "dnu")
-    )
-    return round(bins if is_sorted else points or bins * each or (step and width / step)) or None
-
-
-def _boundaries(
-    path: Path, parameters: dict[str, str], file: Path, is_sorted: bool
-) -> tuple[tuple[float, ...], list[Path]]:
-    """As `Run` has them, for a run with a binsFile; and that file, if it is needed."""
-    span = _number(parameters, "numin", file), _number(parameters, "numax", file)
-    is_log, step = file.name != "param.dat", _number(parameters, "dnu", file, 0)
-    if is_log:  # where "Nnu per bin" is never 0, and the range is that of the bins
-        by_step = bool(step) and _count(parameters, file, span[1] - span[0], False) == round(
-            (span[1] - span[0]) / step
-        )
-    else:
-        by_step = not _number(parameters, "nnuperbin", file, 0)
-    is_even = by_step and not is_sorted and "sublorentzianfile" not in parameters
-    if is_even and is_log:
-        return span, []
-    bins_file = path.parent / Path(parameters["binsfile"]).name
-    if not bins_file.is_file():
-        raise InputError(
-            f"{path} has uneven bins, whose edges only HELIOS-K's binsFile gives. Put {bins_file.name} beside it."
-        )
-    edges = [edge for block in blocks(bins_file) for edge in block.columns(("the wavenumber",), True)[0]]
-    if len(edges) < 2 or (is_log and not np.allclose((edges[0], edges[-1]), span)):
-        raise InputError(
-            f"{bins_file} must list the bins' edges from {span[0]:g} to {span[1]:g} cm⁻¹. Fetch the run's own."
-        )
-    if not is_log:  # HELIOS-K counts them itself
-        parameters["nbins"] = str(len(edges) - 1)
-    if len(edges) - 1 != (bins := _number(parameters, "nbins", file)):
-        raise InputError(
-            f"{bins_file} has {len(edges) - 1} bins, but the run had {bins:g}. Fetch the run's own."
-        )
-    return (edges[0], edges[-1]) if is_even else tuple(edges), [bins_file]
+def _layout(
+    path: Path, settings: Settings, span: tuple[float, float], is_sorted: bool
+) -> tuple[tuple[float, ...], int, list[Path]]:
+    """The boundaries and the count, as `Run` has them, and the binsFile if that was needed."""
+    boundaries, bins, files = list(span), settings.number("nbins", 0), []
+    if "binsfile" in settings.values:
+        is_even = not is_sorted and settings.spectrum_is_even()
+        if not (is_even and settings.is_log):
+            edges, files = settings.bin_edges(path), [settings.bins_file]
+            boundaries, bins = [edges[0], edges[-1]] if is_even else edges, len(edges) - 1
+    count = round(bins) if is_sorted else settings.samples(boundaries[-1] - boundaries[0], bins)
+    return tuple(boundaries), count, files
 
 
 def read_run(path: Path) -> Run:
     name = OUTPUT.fullmatch(path.name)
     assert name
-    is_sorted, dace = name["kind"] == "_bin", _DACE.fullmatch(path.name)
-    # The log has what was used; param.dat can be overridden on HELIOS-K's command line.
-    files = [
-        file for file in map(path.with_name, (f"Info_{name['name']}.dat", "param.dat")) if file.is_file()
-    ][:1]
-    parameters = _parameters(files[0]) if files else {}
-    for key, problem in _NOT_OF_ONE_GAS.items():
-        if key in parameters:
-            raise InputError(f"{path}, as {files[0].name} shows, {problem}.")
-    is_its_own = bool(files) and parameters.get("name", name["name"]) == name["name"]
-    if dace:
+    is_sorted, settings = name["kind"] == "_bin", find_settings(path, name["name"])
+    parameters, files = (settings.values, [settings.file]) if settings else ({}, [])
+    is_its_own = parameters.get("name", name["name"]) == name["name"]
+    if dace := _DACE.fullmatch(path.name):
         low, high, kelvin = map(float, dace.groups()[:3])
         pressure = _dace_pressure(dace[4], dace[5])
-    elif is_its_own:
-        kelvin, atmospheres, low, high = (
-            _number(parameters, key, files[0]) for key in ("t", "p", "numin", "numax")
-        )
-        pressure = atmospheres * ATMOSPHERE
+    elif settings and is_its_own:
+        low, high = settings.span
+        kelvin, pressure = settings.number("t"), settings.number("p") * ATMOSPHERE
     else:
         raise InputError(f"{path} does not give its T and P. Put Info_{name['name']}.dat beside it.")
     boundaries: tuple[float, ...] = (low, high)
-    if "binsfile" in parameters:
-        boundaries, bins_files = _boundaries(path, parameters, files[0], is_sorted)
+    count = 0
+    if settings and (is_its_own or "binsfile" in parameters):
+        boundaries, count, bins_files = _layout(path, settings, (low, high), is_sorted)
         files += bins_files
     if not (kelvin > 0 and pressure > 0 and boundaries[0] >= 0 and np.all(np.diff(boundaries) > 0)):
         raise InputError(
             f"{path}: its T and P must be positive, and its range must rise. Check {[path, *files][-1]}."
         )
-    count = _count(parameters, files[0], boundaries[-1] - boundaries[0], is_sorted) if is_its_own else None
     return Run(path, parameters, tuple(files), kelvin, float(f"{pressure:.7g}"), boundaries, count, is_sorted)
