@@ -69,7 +69,9 @@ def _head(path: Path, stream: Iterator[Block]) -> Block:
     for block in stream:
         lines += block.lines
         size += len(block.text) + 16 * len(block.lines)
-        numeric += sum(any(map(NUMBER.fullmatch, _WORDS.split(line, 8))) for line in block.content().values())
+        content = block.content().values()
+        with_numbers = (line for line in content if any(map(NUMBER.fullmatch, _WORDS.split(line, 8))))
+        numeric += len(list(itertools.islice(with_numbers, _SAMPLE)))
         if numeric >= _SAMPLE or (numeric and size > _MAX_HEADER):
             break
         if size > _MAX_HEADER:

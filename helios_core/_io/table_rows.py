@@ -127,10 +127,13 @@ class Rows:
             values = np.loadtxt(lines, delimiter=delimiter, comments=None, converters=converters, ndmin=2)
         except ValueError:
             return False
-        known = ~np.isnan(values)
-        if values.shape != (len(lines), self.width) or not known.any(axis=1).all():
+        if values.shape != (len(lines), self.width):
             return False
-        self.filled |= known.any(axis=0)
+        if converters:
+            known = ~np.isnan(values)
+            if not known.any(axis=1).all():  # a line of text
+                return False
+            self.filled |= known.any(axis=0)
         self._keep(numbers, values)
         return True
 

@@ -77,7 +77,9 @@ class TextTable:
         `example` is a value of `columns` with N for each column, such as "P [bar]=N, T [K]=N".
         """
         mend = f'set {self._key}="{example}"' if self._key else f"head them like {example.replace('=N', '')}"
-        if self._key and self._by_flag:  # perhaps with the file that it is for
+        if self._key and self.given and self._one_by_one:
+            mend = f'add "{example}" to {self._key.partition(" ")[0]}, after a comma'
+        elif self._key and self._by_flag:  # perhaps with the file that it is for
             flag, _, file = self._key.partition(" ")
             mend = f'add {flag} "{file}{example}"'
         each = ", with a column's number or heading for N" if self._key and "=N" in example else ""

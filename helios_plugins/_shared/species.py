@@ -44,6 +44,7 @@ _ALIASES |= {"c1h1n1_1": "HCN", "c1h1n1_hcn": "HCN", "c1h1n1_2": "HNC", "c1h1n1_
 # Kinetics codes name an atom's state by its term, in which D is no deuterium, nor S sulphur.
 _TERMS = {"O1D": "O_1D", "O1S": "O_1S", "O3P": "O", "N2D": "N_2D", "N2P": "N_2P", "N4S": "N", "C1D": "C_1D"}
 _TERMS |= {"S1D": "S_1D", "S1S": "S_1S", "S3P": "S"}
+_ALIASES |= {"ch23": "CH2", "3ch2": "CH2", "ch21": "CH2_1", "1ch2": "CH2_1"}  # triplet and singlet
 for _term, _state in _TERMS.items():
     _ALIASES |= dict.fromkeys((_term.lower(), f"{_term[0]}({_term[1:]})".lower()), _state)
 _DECORATION = re.compile(r"(__.*|[-_]NatAbund|_g|_gas|_ref|\(g\))$", re.IGNORECASE)

@@ -39,7 +39,10 @@ class File:
         filling = background_shares(self.background)
         for setting, gases in ((_KEY, constant), ("chemistry.background", filling)):
             if replaced := [name for name in gases if name in ratios.names]:
-                setup.note(f"{setting} takes the place of the {' and '.join(replaced)} in {self.path.name}.")
+                own = ratios.values[..., [ratios.names.index(name) for name in replaced]].sum(axis=2)
+                trace_to_main = gases is filling and own.max() < 0.5
+                tell = setup.warn if trace_to_main else setup.note
+                tell(f"{setting} takes the place of the {' and '.join(replaced)} in {self.path.name}.")
         if ratios.by_mass:
             setup.note(f"The mass fractions in {self.path.name} are converted to mixing ratios by number.")
             ratios = _by_number(ratios, constant, filling)

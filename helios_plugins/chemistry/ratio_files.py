@@ -18,7 +18,8 @@ from .tabulated import Ratios
 
 _MEAN_MASS = ("mu", "mmw", "m")
 _NOT_GASES = {
-    *_MEAN_MASS, "muxx", "hight", "height", "altitude", "z", "kzz", "kz", "eddy_diffusion_coefficient", "n_<tot>",
+    *_MEAN_MASS, "muxx", "hight", "height", "altitude", "alt", "z", "density", "eddy",
+    "kzz", "kz", "eddy_diffusion_coefficient", "n_<tot>",
     "n_g", "layer", "level", "lvl", "model level", "index", "skip",
 }  # fmt: skip
 _BY_NUMBER, _BY_MASS = (

@@ -82,7 +82,11 @@ class Tabulated:
             total, mend = most, "Give shares of all particles by number, or state a unit such as ppm"
             mend = mend if most > 2 else "Lower them, or leave the main gas to chemistry.background"
         elif least < 1 - SUM_TOLERANCE and not self._shares.size:
-            total, mend = least, "Add the missing gases, or name the rest, as in chemistry.background=H2"
+            absent = "N2" if "H2" in self._ratios.names else "H2"
+            total, mend = (
+                least,
+                f"Add the missing gases, or name the rest, as in chemistry.background={absent}",
+            )
         else:
             return
         row, level, _ = np.argwhere(self._totals == total)[0]

@@ -16,10 +16,10 @@ Roles = dict[str, int]
 _WAVE = f"(?:{'|'.join(HEADINGS['wavelength'])})"
 _DEPTH = (
     r"(?:(?:secondary|eclipse|ecl|occultation|observed)*(?:depths?|fpfs(?:tar)?|fpf)"
-    r"|eclipse|fp|fluxratio|contrast|especlipdep)"
+    r"|eclipse|fp|fluxratio|contrast|especlipdep|yval)"
 )
-_ERROR = r"(?:errors?|errs?|uncertainty|uncertainties|uncert|unc|sigma|sig|σ|stddev|std|e)"
-_HIGH, _LOW = r"(?:upper|up|high|hi|plus|pos|max)", r"(?:lower|low|lo|down|minus|neg|min)"
+_ERROR = r"(?:errors?|errs?|uncertainty|uncertainties|uncert|unc|sigma|sig|σ|stddev|std|e|yerr)"
+_HIGH, _LOW = r"(?:upper|upp?|high|hi|plus|pos|max)", r"(?:lower|low|lo|down|minus|neg|min)"
 _WIDTH = r"(?:bin|band)?(?:width|size)s?|widthbin|bw"
 
 
@@ -44,8 +44,8 @@ _HEADINGS = {
     "error-up": _any_order(_ERROR, _HIGH, f"{_DEPTH}?") + "|especlipdeperr1",
     "error-down": _any_order(_ERROR, _LOW, f"{_DEPTH}?") + "|especlipdeperr2",
     "band": "band|bandpass|passband|filter|channel",
-    "instrument": "instrument",
-    "limit": f"{_DEPTH}?(?:upper)?lim(?:it)?",
+    "instrument": "instrument|instrname",
+    "limit": f"{_DEPTH}?(?:upper)?lim(?:it)?|ignore",
 }
 ROLES = tuple(role for role in _HEADINGS if role != "span")
 _WIDTHS = ("width", "half-width", "span")

@@ -62,6 +62,8 @@ def _unnamed(path: Path) -> dict[str, str] | None:
         and 0 < np.median(error / (depth + 1e-300)) < 0.5
     ):
         return None
+    if microns.size > 2 and np.array_equal(microns, np.arange(microns.size) + 1):  # it numbers the rows
+        return None
     return _observation(table) | {"format": "unnamed columns, probably observed eclipse depths"}
 
 

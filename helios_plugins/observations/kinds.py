@@ -1,6 +1,7 @@
 """What an observation measures: eclipse depths, transit depths or fluxes."""
 
 import re
+from collections.abc import Sequence
 from typing import Literal
 
 from helios_core.files import unit_size
@@ -33,4 +34,16 @@ def stated_kind(table: ObservedTable) -> tuple[Kind, str] | None:
             return "flux", heading
     if depth is not None and re.search("ecl|fp|occult|secondary", table.keys[depth]):
         return "eclipse", f"'{text.names[depth]}'"
+    return None if depth in text.given else _in_remarks(text.header, depth is None)
+
+
+def _in_remarks(header: Sequence[str], lacks_depth: bool) -> tuple[Kind, str] | None:
+    remarks = "\n".join(header)
+    if re.search(r"eclips|emission|occult|fp/f", remarks, re.IGNORECASE):
+        return None
+    if found := re.search(r"transit depths?|transmission spectrum", remarks, re.IGNORECASE):
+        return "transit", f"'{found[0]}' in its header"
+    for unit in re.findall(r"[(\[]([^()\[\]\n]{1,30})[)\]]", remarks) if lacks_depth else ():
+        if _FLUX_UNIT.search(unit):
+            return "flux", f"the unit '{unit}'"
     return None

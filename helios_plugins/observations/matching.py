@@ -20,6 +20,7 @@ from .bands import FLAT, Band, Channel, camera_filter, curve_named, named_band, 
 from .reading import Point
 
 _RESPONDS = 0.1  # of a curve's peak: a point that lies further out is not in that band
+_PLACEHOLDER = re.compile(r"^\{\w+\}/?")  # for a folder of Pyrat Bay's, such as {FILTERS}
 _FILES = (".dat", ".txt", ".csv")
 _MAY_BE_SPITZER = re.compile(
     r"|(?:ch|channel|band|phot\w*)?[\W_]*[\d.]*\W*(?:[uµ]m)?", re.IGNORECASE
@@ -65,7 +66,7 @@ class Filter:
 
 def _short(label: str) -> str:
     """A filter's file by its stem."""
-    return Path(label).stem if label.lower().endswith(_FILES) else label
+    return Path(_PLACEHOLDER.sub("", label)).stem if label.lower().endswith(_FILES) else label
 
 
 def located(microns: Array) -> str:
@@ -145,7 +146,7 @@ def _by_label(folder: Path, label: str, wavelength: float) -> _Choice:
     remark = None
     if label.lower().endswith(_FILES):
         # BeAR and Pyrat Bay name the curve from the folder in which they run, usually the file's own.
-        for path in (folder / re.sub(r"^\{\w+\}/?", "", label), folder / Path(label).name):
+        for path in (folder / _PLACEHOLDER.sub("", label), folder / Path(label).name):
             if os.path.isfile(path):
                 return _Choice(read_band(path, []))
         label, remark = _short(label), f"its filter file {label} is not there"

@@ -18,6 +18,7 @@ from .kinds import stated_kind
 from .observed_table import ObservedTable
 from .units import DEPTH_UNITS, depth_unit, depth_unit_named, microns_in
 
+_DEPTH_REMARK = re.compile(r"\bdepths?(?: [a-z]+){0,4} in (fraction\b|ppm\b|percent\b|%)", re.IGNORECASE)
 _INSTRUMENTS = re.compile(r"\b(?:NIRCam|NIRSpec|NIRISS|MIRI|Spitzer)\b", re.IGNORECASE)
 
 
@@ -78,7 +79,7 @@ def read_points(table: ObservedTable, reading: Reading, notices: list[Notice]) -
     for row, (middle, low, high, value, sigma) in enumerate(rows):
         fault = None
         if limits[row]:
-            fault = "it is a limit, not a measurement"
+            fault = "it is marked as a limit, or to be ignored"
         elif math.isnan(middle) and not labels[row]:
             fault = "it has no wavelength"
         elif math.isnan(value):
@@ -169,8 +170,10 @@ def _depths(
     sides = [roles["error"]] if "error" in roles else [roles["error-up"], roles["error-down"]]
     errors = np.array([table.numbers(column) for column in sides])
     errors = errors if "error" in roles else np.abs(errors)
-    if table.text.layout == EUREKA and not (stated or reading.depth_unit):
-        stated = "fraction"
+    if not (stated or reading.depth_unit):
+        remarked = {word.lower() for word in _DEPTH_REMARK.findall("\n".join(table.text.header))}
+        usual = "fraction" if table.text.layout == EUREKA else None
+        stated = remarked.pop() if len(remarked) == 1 else usual
     error_units = [table.units[column] for column in sides]
     usable = np.isfinite(depth) & (errors > 0).all(axis=0)
     if not usable.any():
