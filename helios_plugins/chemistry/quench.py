@@ -34,6 +34,9 @@ class Quench:
     metallicity: float = option(1.0, help="Of that chemistry, as a multiple of solar.", minimum=1e-6)
     c_to_o: float | None = option(None, help="Of that chemistry; else its default.", minimum=1e-6)
     equilibrium_options: dict[str, Any] = option({}, help="Its other options.")
+    kzz_columns: str | None = option(
+        None, help='The columns of a table of Kzz, such as "P [bar], Kzz [cm2/s]".'
+    )
 
     citations: ClassVar[tuple[str, ...]] = (
         "@article{ZahnleMarley2014, author = {Zahnle, Kevin J. and Marley, Mark S.}, title = {Methane, "
@@ -43,8 +46,10 @@ class Quench:
 
     def prepare(self, setup: Setup) -> "Quenched":
         if isinstance(self.kzz, Path):
-            path = self.kzz
-            pressure, kzz = setup.cached(("kzz", path, setup.use_file(path)), lambda: _read_kzz(path))
+            path, headings = self.kzz, self.kzz_columns
+            pressure, kzz = setup.cached(
+                ("kzz", path, headings, setup.use_file(path)), lambda: _read_kzz(path, headings)
+            )
         else:
             pressure, kzz = np.ones(1), np.array([max(self.kzz, 1e-300)])
         base = self._base(setup)
@@ -92,12 +97,13 @@ class Quench:
         return base.prepare(setup) if hasattr(base, "prepare") else base
 
 
-def _read_kzz(path: Path) -> tuple[Array, Array]:
-    table = read_table(path)
+def _read_kzz(path: Path, headings: str | None) -> tuple[Array, Array]:
+    table = read_table(path).with_columns(headings, "chemistry.kzz_columns")
     pressure = columns.read_pressure(table)
     index = table.find("kzz", "eddy", "keddy")
     if index is None or not (size := unit_size(table.units[index] or "", "cm2/s")):
-        raise InputError(f"{path} needs a column named Kzz, with its unit. Head it like Kzz(cm2/s).")
+        raise table.refusal("it needs a column named Kzz, with its unit", "Kzz [cm2/s]=N")
+    table.require_used(index, table.find_quantity("pressure"))
     order = columns.rising_order(table, pressure)
     kzz = columns.positive_column(table, index) * size
     return pressure[order], kzz[order]

@@ -171,3 +171,67 @@ def test_inspect_leaves_other_tables_alone(file):
 
     assert helios_inspect(file("P(bar) T(K) Kzz\n1 300 1e9\n2 400 1e9\n").path) is None
     assert "0.01 to 100 bar" in helios_inspect(file(PLAIN).path)["pressure"]
+
+
+@pytest.mark.parametrize("deepest", ["0.78 0.155", "0.8473 0.162"])
+def test_the_advice_for_a_wrong_sum_works(file, deepest):
+    text = f"P(bar) H2 He H2O\n1e-4 0.837 0.162 1e-3\n60 {deepest} 1e-3\n"
+    with pytest.raises(InputError, match=r"set chemistry\.background=H2\.$"):
+        at(file(text), 1)
+    gas = at(file(text, background="H2"), [1e-4, 60]).mixing_ratios
+    np.testing.assert_allclose([gas["H2O"], sum(gas.values())], [[1e-3] * 2, [1, 1]])
+
+
+def test_a_trace_gas_made_the_background_is_warned_of(file):
+    file("P(bar) H2\n1 1e-3\n2 1e-3\n", background="H2").prepare(setup := Setup())
+    assert "takes the place of the H2" in warnings_of(setup.notices)
+
+
+def test_a_file_with_a_constant_gas(file):
+    chemistry = file("P(bar) CH4\n1e-6 1e-7\n1e2 1e-3\n", background="H2", mixing_ratios={"co2": 1e-5})
+    gas = at(chemistry, 1e-2).mixing_ratios
+    assert {name: ratio[0] for name, ratio in gas.items()} == pytest.approx(
+        {"CH4": 1e-5, "CO2": 1e-5, "H2": 1 - 2e-5}
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("# P , H2O , CO2 , N2\n# [bar] , [kg/kg] , [kg/kg] , [kg/kg]\n1 , {H2O} , {CO2} , {N2}", {}),
+        ("P(bar) mmr_H2O mmr_CO2\n1 {H2O} {CO2}", {"background": "N2"}),
+        ("P(bar) w\n1 {H2O}", {"background": "N2", "mixing_ratios": {"CO2": 0.3}, "columns": "H2O [g/g]=w"}),
+    ],
+)
+def test_mass_fractions(file, text, options):
+    wanted = {"H2O": 0.2, "CO2": 0.3, "N2": 0.5}
+    grams = {"H2O": 0.2 * 18.0153, "CO2": 0.3 * 44.0095, "N2": 0.5 * 28.0134}
+    chemistry = file(
+        text.format(**{gas: mass / sum(grams.values()) for gas, mass in grams.items()}), **options
+    )
+    assert {gas: ratio[0] for gas, ratio in at(chemistry, 1).mixing_ratios.items()} == pytest.approx(
+        wanted, 1e-5
+    )
+
+
+def test_excited_atoms_hold_no_deuterium(file):
+    gas = at(file("P(bar) O1D N(2D)\n1 0.5 0.5\n"), 1)
+    assert list(gas.mixing_ratios) == ["O_1D", "N_2D"] and gas.mean_mass / ATOMIC_MASS == pytest.approx(
+        15.003, 1e-4
+    )
+
+
+def test_logarithms_of_pressure(file):
+    rows = "".join(f"{kelvin} {log} 1 {10.0 ** (log - 6)}\n" for kelvin in (300, 2000) for log in (-4, 2))
+    assert at(file("T (K) P (bar) H2 H2O\n" + rows), 1).mixing_ratios["H2O"] == pytest.approx(1e-6, rel=1e-3)
+    profile = "P(bar) H2 H2O\n-4 1 1e-10\n2 1 1e-4\n"
+    with pytest.raises(InputError, match=r'chemistry\.columns="log10\(P\) \[bar\]=N"'):
+        at(file(profile), 1)
+    assert at(file(profile, columns="log10(P) [bar]=1"), 1).mixing_ratios["H2O"] == pytest.approx(
+        1e-6, rel=1e-3
+    )
+
+
+def test_sonora_s_grid(data):
+    gas = at(File(path=data / "thermo/sonora_2121grid_feh0.0_co0.46.txt.gz"), 1e-6, 75).mixing_ratios
+    assert gas["CH4"] == pytest.approx(5.3512e-4, rel=1e-3)

@@ -124,3 +124,13 @@ def test_on_chemcat_it_agrees_with_the_closed_forms():
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         quenched(kzz=1e9, **options)
+
+
+def test_a_table_of_kzz_with_the_user_s_columns(tmp_path):
+    (path := tmp_path / "kzz.txt").write_text("1e5 1e-6\n1e5 1e3\n")
+    pressure, kelvin = np.geomspace(1e3, 1e8, 11), np.linspace(600, 1800, 11)
+    given, constant = (
+        chemistry.prepare(Setup()).composition(pressure, kelvin).mixing_ratios["CO"]
+        for chemistry in (Quench(kzz=path, kzz_columns="Kzz [m2/s], P [bar]"), Quench(kzz=1e9))
+    )
+    np.testing.assert_allclose(given, constant)
