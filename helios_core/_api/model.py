@@ -62,6 +62,10 @@ class Model:
         """The SHA-256 of each file read."""
         return dict(self._assembly.setup.inputs)
 
+    def backend_name(self, columns: int = 1) -> str:
+        """The back end that would run, if `solve_many` were given this many such models."""
+        return self._assembly.backend(columns)[0].name
+
     def solve(self, start: Any = None) -> Result:
         """Find the equilibrium. `start` is a temperature, one for each layer, a Result, or a profile's file.
 

@@ -3,31 +3,18 @@
 import platform
 import re
 import subprocess
-import warnings
 from importlib import metadata
 from typing import Any
 
 import click
-import numpy as np
 
-import helios_core
-from helios_core import HeliosError
 from helios_core.cli import print_json, say
 
 from ..backends import cpu
-from ..backends.cuda import Cuda, discovery
+from ..backends.comparison import LIMITS, MODEL, Reference
+from ..backends.cuda import Cuda, discovery, trial
 
 _PACKAGES = ("helios-rt", "numpy", "scipy", "h5py", "astropy", "pycuda")
-# Small, but with a beam, a floor and more than one tile of bins and of layers.
-_MODEL = {
-    "grid.layers": 30,
-    "spectrum.bins": 40,
-    "spectrum.g_points": 2,
-    "star.zenith_angle": 50,
-    "surface.enabled": True,
-}
-# The most by which fluxes (over their peak) and equilibrium temperatures (K) may differ.
-_LIMITS = {"double": (1e-10, 1e-3), "single": (1e-4, 0.5)}
 
 
 def _version(package: str) -> str | None:
@@ -66,41 +53,20 @@ def _cuda() -> dict[str, Any]:
     return facts | {"driver": f"{version // 1000}.{version % 1000 // 10}", "gpus": gpus}
 
 
-def _compare(name: str, backend: Any, reference: Any) -> dict[str, Any]:
-    """The spectrum of the reference's profile, and the equilibrium from the usual start."""
-    equilibrium, spectrum = reference
-    row = {"backend": name, "agrees": False, "flux_error": None, "temperature_error_K": None, "error": None}
-    try:
-        flux = helios_core.spectrum(equilibrium, backend=backend, settings=_MODEL).flux
-        solved = helios_core.solve(backend=backend, settings=_MODEL)
-    except HeliosError as error:
-        return row | {"error": str(error)}
-    flux_error = float(np.abs(flux - spectrum.flux).max() / spectrum.flux.max())
-    kelvin = float(np.abs(solved.temperature - equilibrium.temperature).max())
-    most_flux, most_kelvin = _LIMITS[getattr(backend, "precision", "double")]
-    return row | {
-        "agrees": bool(solved.converged and flux_error <= most_flux and kelvin <= most_kelvin),
-        "flux_error": flux_error,
-        "temperature_error_K": kelvin,
-        "error": None if solved.converged else solved.attributes["status"],
-    }
-
-
 def _examine() -> dict[str, Any]:
     broken = cpu.Cpu.unavailable()
     sets, cuda = [] if broken else cpu.instruction_sets(), _cuda()
     backends: dict[str, Any] = {f"cpu {name}": cpu.Cpu(instruction_set=name) for name in sets[:-1]}
     for number in () if cuda["unavailable"] else range(len(cuda["gpus"])):
-        backends |= {f"cuda {number} {p}": Cuda(device=number, precision=p) for p in _LIMITS}
+        backends |= {f"cuda {number} {p}": Cuda(device=number, precision=p) for p in LIMITS}
     rows, healthy = [], False
     if not broken:
-        plain = cpu.Cpu(instruction_set="scalar")
-        equilibrium = helios_core.solve(backend=plain, settings=_MODEL)
-        reference = equilibrium, helios_core.spectrum(equilibrium, backend=plain, settings=_MODEL)
+        reference = Reference(MODEL)
         if not cuda["unavailable"]:
             say("The first run on a GPU compiles its kernels, which may take a minute.")
-        rows = [_compare(name, backend, reference) for name, backend in backends.items()]
-        healthy = equilibrium.converged and all(row["agrees"] for row in rows)
+            cuda["objection"] = trial.objection(Cuda()) or None
+        rows = [{"backend": name} | reference.compare(backend) for name, backend in backends.items()]
+        healthy = reference.equilibrium.converged and all(row["agrees"] for row in rows)
     return {
         "healthy": healthy,
         "platform": platform.platform(),
@@ -123,6 +89,13 @@ def _lines(report: dict[str, Any]) -> list[tuple[str, str]]:
         lines.append((f"GPU {gpu['device']}", text))
     if cuda["unavailable"]:
         lines.append(("cuda", f"cannot run here: {cuda['unavailable']}"))
+    elif "objection" in cuda:
+        choice = (
+            f"leaves GPU 0 alone: {cuda['objection']}"
+            if cuda["objection"]
+            else "takes GPU 0 for large batches"
+        )
+        lines.append(("auto", choice))
     for row in report["comparisons"]:
         verdict = f"FAILED: {row['error']}"
         if not row["error"]:
@@ -139,8 +112,7 @@ def command(as_json: bool) -> None:
 
     Exits with 1 if a back end fails or disagrees. Having no GPU is not a failure.
     """
-    with warnings.catch_warnings(action="ignore", category=helios_core.ModelWarning):  # the model is a toy
-        report = _examine()
+    report = _examine()
     if as_json:
         print_json(report)
     else:

@@ -8,6 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from helios_core.files import printable
+
 MAX_MODELS = 100_000_000
 
 
@@ -60,7 +62,7 @@ def label(value: Any) -> str:
         return f"[{','.join(map(label, value))}]"
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else printable(str(value))
 
 
 def in_words(point: Mapping[str, Any]) -> str:

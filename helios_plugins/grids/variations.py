@@ -143,7 +143,7 @@ def _rows(rows: Any) -> tuple[dict[str, list[Any]], dict[str, str]]:
         return {}, {}
     if isinstance(rows, str | os.PathLike):
         cells, units = read_rows(Path(rows))
-        return {key: [_word(cell) for cell in column] for key, column in cells.items()}, units
+        return {key: [_word(key, cell) for cell in column] for key, column in cells.items()}, units
     rows = list(rows)
     if not rows or not all(isinstance(row, Mapping) and row and row.keys() == rows[0].keys() for row in rows):
         raise InputError("rows is a CSV file, or a list of mappings that all have the same keys.")
@@ -158,8 +158,8 @@ def _parsed(key: str, values: Any) -> Any:
             raise InputError(f"{key} has no values. Give it at least one.")
         return listed
     parts = [part.strip() for part in values.split(":")]
-    if len(parts) == 1 or not any(map(_AMOUNT.fullmatch, parts)):
-        return [_word(item) for item in _items(key, values)]
+    if len(parts) == 1 or _is_label(key) or not any(map(_AMOUNT.fullmatch, parts)):
+        return [_word(key, item) for item in _items(key, values)]
     if log := parts[-1].lower() == "log":
         parts.pop()
     counted = len(parts) == 3 and parts[2].isdecimal() and len(parts[2]) < 20 and int(parts[2]) > 0
@@ -181,11 +181,18 @@ def _items(key: str, text: str) -> list[str]:
     return [item.strip() for item in items]
 
 
-def _word(text: str) -> Any:
-    if text[0] + text[-1] == "[]":
-        return [item.strip(" '\"") for item in text[1:-1].split(",") if item.strip()]
+def _is_label(key: str) -> bool:
+    """Its values are the user's own words, whatever they look like."""
+    return canonical(key).endswith(".label")
+
+
+def _word(key: str, text: str) -> Any:
     if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
         return text[1:-1]
+    if _is_label(key):
+        return text
+    if re.fullmatch(r"\[[^\]]*\]", text):
+        return [item.strip(" '\"") for item in text[1:-1].split(",") if item.strip()]
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
@@ -214,7 +221,7 @@ def _column(key: str, values: list[Any], convert: Convert) -> np.ndarray:
     values = [value.item() if isinstance(value, np.generic) else value for value in values]
     amounts = []
     for value in values:
-        if (number := _number(key, value, convert)) is None:
+        if _is_label(key) or (number := _number(key, value, convert)) is None:
             return np.fromiter(values, object, len(values))
         amounts.append(number)
     return np.array(amounts)

@@ -1,7 +1,6 @@
 """What a worker does with a batch of a grid's models."""
 
 import collections
-import functools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -56,7 +55,7 @@ class SolveModels(Work):
         lines: dict[Any, dict[int, Task]] = collections.defaultdict(dict)
         for place, task in enumerate(tasks):
             others = (value for key, value in task.numbers.items() if key != self.line_key)
-            lines[None if self._prefers_batches(task) else (task.case, *others)][place] = task
+            lines[None if self._prefers_batches(task, len(tasks)) else (task.case, *others)][place] = task
         for name, line in lines.items():
             for place, outcome in (self._along if name else self._in_one_launch)(line, announce):
                 yield place, outcome if isinstance(outcome, Failure) else self._packed(tasks[place], outcome)
@@ -87,9 +86,11 @@ class SolveModels(Work):
         inputs = {path.removeprefix(self._job.mirror): digest for path, digest in result.inputs.items()}
         return encode(task.number, Result(kept, result.attributes), self._job.mirror), inputs
 
-    def _prefers_batches(self, task: Task) -> bool:
-        name = self.backend.get("backend.name", task.settings["backend"]["name"])
-        return _has_gpu() if name == "auto" else name != "cpu"
+    def _prefers_batches(self, task: Task, count: int) -> bool:
+        try:
+            return self._case(task).backend_name(count) != "cpu"
+        except Exception:  # solving it records why
+            return False
 
     def _one_by_one(self, tasks: dict[int, Task], announce: Announce) -> Solved:
         for place, task in tasks.items():
@@ -123,8 +124,3 @@ def _forgets_its_start(task: Task) -> bool:
     stepper = task.settings["stepper"]
     tolerance = task.numbers.get("stepper.tolerance", stepper.get("tolerance", 1))
     return stepper["name"] == "newton" and tolerance <= _LOOSEST_TOLERANCE
-
-
-@functools.cache
-def _has_gpu() -> bool:
-    return helios_core.component("backend", "cuda").unavailable() is None

@@ -24,6 +24,8 @@ MOST_TASKS = 64  # in a batch: one launch of a GPU
 _BATCHES_A_THREAD = 3  # those that wait are what makes an adaptive cluster grow
 _FETCHES_AT_ONCE = 8  # when the disk is the limit, outcomes wait on the workers and not in our memory
 _PIECE_BYTES = 16 << 20
+_LEAST_PATIENCE = 600  # s with no workers left, after which a run stops
+_FIRST_REMINDER = 60  # s
 
 Numbered = tuple[int, Any]  # a task's number, and the task or its outcome
 
@@ -48,7 +50,10 @@ class Pool(contextlib.AbstractContextManager["Pool"]):
         self._threads: dict[str, int] = {}  # of each fit worker, by its address
         self._unfit: dict[str, str] = {}  # with the reason
         self._supplied: set[str] = set()
-        self._size, self._started, self._counted, self._waiting = 1, False, -math.inf, False
+        self._size, self._started, self._counted = 1, False, -math.inf
+        self._patience = max(timeout, _LEAST_PATIENCE)
+        self._waiting_since: float | None = None
+        self._next_reminder = 0.0
 
     def __exit__(self, *_: object) -> None:
         with contextlib.suppress(InputError), reaching(self._client):
@@ -103,9 +108,27 @@ class Pool(contextlib.AbstractContextManager["Pool"]):
         with reaching(self._client):
             present = self._client.nthreads()
         self._threads = {address: present[address] for address in present.keys() - self._unfit.keys()}
-        if not (self._threads or self._waiting):
-            self._tell("Waiting for workers to join the scheduler.")
-        self._counted, self._waiting = time.monotonic(), not self._threads
+        self._counted = time.monotonic()
+        if self._threads:
+            self._waiting_since, self._next_reminder = None, 0.0
+        else:
+            self._waiting_since = self._waiting_since or self._counted
+            self._wait(self._counted - self._waiting_since)
+
+    def _wait(self, waited: float) -> None:
+        """The first workers may be in a queue for days. Once all have gone, more may never come."""
+        if self._started and waited > self._patience:
+            raise InputError(
+                f"No fit worker has been left for {waited / 60:.0f} min. The finished models are safe: start "
+                "workers, and run the command again. A larger --timeout waits longer."
+            )
+        if waited >= self._next_reminder:
+            self._next_reminder = max(_FIRST_REMINDER, 2 * waited)
+            if self._started:
+                left = math.ceil((self._patience - waited) / 60)
+                self._tell(f"All workers have gone. The run stops unless one joins within {left} min.")
+            else:
+                self._tell("Waiting for workers to join the scheduler.")
 
     def _refuse_unfit_starters(self) -> None:
         if self._unfit and not self._started:

@@ -8,12 +8,16 @@ from support.emulator import emulated
 import helios_core
 from helios_core._engine.problem import Problem
 from helios_plugins.backends.cpu import Cpu
-from helios_plugins.backends.cuda import Cuda
+from helios_plugins.backends.cuda import Cuda, trial
 
 
 @pytest.fixture
-def emulator():
-    """The emulated Machine, which `backend="cuda"` then uses."""
+def emulator(monkeypatch):
+    """The emulated Machine, which `backend="cuda"` then uses. It is slow, so its trial is cut down."""
+    tiny = {"grid.layers": 6, "spectrum.bins": 4, "spectrum.g_points": 2}
+    monkeypatch.setattr(trial, "_COMPARED", [settings | tiny for settings in trial._COMPARED])
+    monkeypatch.setattr(trial, "_TIMED", tiny)
+    monkeypatch.setattr(trial, "_COLUMNS", 2)
     with emulated() as machine:
         yield machine
 

@@ -34,8 +34,12 @@ class Cuda:
 
     @classmethod
     def worthwhile(cls, work: float) -> bool:
-        """Whether `auto` should take the first GPU. It does so only if the kernels compile and load there."""
+        """Whether `auto` should take the first GPU. It must have passed its trial, and work now."""
         if work < _LEAST_WORK or cls.unavailable():
+            return False
+        from .trial import objection
+
+        if objection(cls()):
             return False
         try:
             cls().open().load("sweep")

@@ -9,6 +9,7 @@ import sqlite3
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import h5py
 import numpy as np
@@ -339,11 +340,17 @@ def test_what_a_full_disk_refused_is_read_back_as_written(tmp_path):
     assert stream.error and found == b"abcdef\0\0"
 
 
-def test_warnings_that_differ_only_in_their_numbers_are_told_once(helios, tmp_path):
-    shallow = ["--set", "opacity.kappa=1e-7", "--vary", "grid.bottom=1,2,3"]
-    said = helios("grid", *FLAGS, *shallow, "--workers", 1, "-o", tmp_path / "grid.nc").stderr
+def test_the_report_sums_the_models_up_and_keeps_text_as_text(helios, tmp_path):
+    output, figure = tmp_path / "grid.nc", tmp_path / "grid.svg"
+    flags = ["--set", "opacity.kappa=1e-7", "--set", "planet.gravity=900", "--vary", "grid.bottom=1,2,3"]
+    flags += ["--vary", "planet.label=[bold]$\\x$\x1b[31m[/y]", "--workers", 1]
+    said = helios("grid", *FLAGS, *flags, "-o", output, "--plot", figure).stderr
     assert said.count("The bottom of the column") == 1
     assert "(This or the like in 3 of the models.)" in said
+    assert "those of HD 189733b: planet.radius" in said
+    ElementTree.parse(figure)
+    assert "[bold]$\\x$ [31m[/y]" in figure.read_text()
+    assert "\x1b" not in said + helios("inspect", output).stdout
 
 
 @pytest.mark.parametrize(

@@ -118,6 +118,18 @@ def test_what_is_said_of_the_configuration_is_kept():
     assert ["stepper.timestep is dropped" in notice.text for notice in made.task(1).notices] == [True]
 
 
+LABELS = ["[bold]x[/y]", "[draft]", "007", "true", "12:30", "5 K"]
+
+
+def test_labels_stay_text(tmp_path):
+    (path := tmp_path / "rows.csv").write_text(
+        "\n".join(["planet.label,planet.gravity", *(f"{x},900" for x in LABELS)])
+    )
+    for made in (plan(rows=path), plan({"planet.label": ",".join(LABELS)})):
+        assert [case["planet"]["label"] for case in made.cases] == LABELS
+    assert plan({"planet.label": "01,02"}).points.columns["planet.label"].tolist() == ["01", "02"]
+
+
 def test_the_units_of_the_core_keys_are_those_declared():
     fields = ((section, field) for section, cls in SECTIONS.items() for field in attrs.fields(cls))
     assert {f"{s}.{f.name}": f.metadata["unit"] for s, f in fields if f.metadata["unit"]} == CORE_UNITS

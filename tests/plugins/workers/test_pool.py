@@ -9,7 +9,8 @@ import psutil
 import pytest
 from distributed import LocalCluster
 
-from helios_plugins.workers import supervisor
+from helios_core import InputError
+from helios_plugins.workers import pool as pool_module, supervisor
 from helios_plugins.workers.cluster import LOOPBACK, connected
 from helios_plugins.workers.pool import Pool
 from helios_plugins.workers.process import Failure, Job, Work
@@ -106,6 +107,18 @@ def test_an_adaptive_cluster_grows_from_no_workers(tmp_path):
                 if len(seen := seen | {process for _, process in arrival}) == 2:
                     break
     assert len(seen) == 2 and "Waiting for workers" in said[0]
+
+
+def test_a_run_whose_workers_have_all_gone_says_so_and_stops(tmp_path, monkeypatch):
+    monkeypatch.setattr(pool_module, "_FIRST_REMINDER", 0)
+    said = []
+    with small_cluster(tmp_path, 1) as cluster, calling_pool(cluster, None, tell=said.append) as pool:
+        assert pool.map([lambda work: 1]) == [1]
+        cluster.scale(0)
+        pool._patience = 2
+        with pytest.raises(InputError, match=r"No fit worker has been left.*models are safe"):
+            pool.map([lambda work: time.sleep(0.1)] * 10_000)
+    assert said and set(said) == {"All workers have gone. The run stops unless one joins within 1 min."}
 
 
 def test_an_unfit_worker_that_joins_later_is_left_out(tmp_path):

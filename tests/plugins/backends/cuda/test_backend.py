@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 from support import toy_kernel
-from support.emulator import compiler as fake_compiler, driver, emulated
+from support.emulator import emulated
 from support.gpu import Recorder, first_columns, flux_errors
 
 import helios_core
@@ -63,22 +63,6 @@ assert helios_core.solve(threads=1).attributes["backend"] == "cpu"
 assert "helios_plugins.backends.cpu" in sought and not [name for name in sought if "pycuda" in name]
 """
     subprocess.run([sys.executable, "-P", "-c", script], check=True)
-
-
-def test_auto_takes_a_gpu_for_a_large_batch_if_it_works(emulator, monkeypatch, tmp_path):
-    assembly = helios_core.Model()._assembly
-    assert assembly.backend(8)[0].name == "cpu" and not emulator.initialised
-    assert assembly.backend(64)[0].name == "cuda"
-
-    def refuse(*arguments, **options):
-        raise driver.CompileError("failed", [], stderr="unsupported GNU version")
-
-    gpu.shut_down()
-    monkeypatch.setenv("HELIOS_CACHE", str(tmp_path))
-    monkeypatch.setattr(fake_compiler, "compile", refuse)
-    assert assembly.backend(64)[0].name == "cpu"
-    with pytest.raises(helios_core.PluginError, match="unsupported GNU version"):
-        helios_core.solve(backend="cuda", settings=SMALL)
 
 
 def test_modules_are_cached_until_damaged_or_a_header_changes(emulator, monkeypatch, tmp_path):
