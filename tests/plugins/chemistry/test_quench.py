@@ -89,7 +89,7 @@ def test_a_profile_of_kzz(tmp_path):
     from_file = quenched(kzz=tmp_path / "kzz.txt").mixing_ratios["CO"]
     np.testing.assert_allclose(from_file, quenched(kzz=1e8).mixing_ratios["CO"], rtol=1e-9)
     (tmp_path / "kzz.txt").write_text("P(bar) Kzz\n1 1e8\n2 1e8\n")
-    with pytest.raises(InputError, match=r"kzz\.txt needs a column named Kzz, with its unit"):
+    with pytest.raises(InputError, match=r"kzz\.txt: it needs a column named Kzz, with its unit"):
         quenched(kzz=tmp_path / "kzz.txt")
 
 
