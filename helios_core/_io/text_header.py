@@ -38,6 +38,8 @@ _WORD = rf'"[^"]*"|(?:{_BRACKETS}|[^\s(\[])+'
 _Described = tuple[list[str], list[str | None], int | None]
 _NO_UNIT = re.compile(r"-*|none|null", re.IGNORECASE)
 _TRAILING_COMMENT = re.compile(r"(?<=\S)\s+(?:#|!|//|<-+)\s*[^\W_].*")
+_LISTED = re.compile(rf"\W*col(?:umn)?\.? ?(\d{{1,4}}) ?[:=]\s*((?:{_BRACKETS}|[^,;(\[])+)", re.IGNORECASE)
+_LONE_NUMBER = re.compile(r"\s*[-+]?\.?\d[-+.\deE]*[\s,;]*")
 _TYPES = {"double", "float", "real", "int", "long", "char", "null", ""}
 
 
@@ -46,13 +48,26 @@ def describe_columns(header: Sequence[str], width: int, counted: bool) -> _Descr
 
     `counted` says that the first column numbers the rows, and so may have no heading.
     """
+    if listed := _listed(header, width):
+        return listed
     names, units, line = _described(header, width)
+    if width > 1 and len(header) > 2 and all(_LONE_NUMBER.fullmatch(text) for text in header[-2:]):
+        return names, units, None  # those are settings, as in NEMESIS's files, and not rows cut short
     if line is None and counted and width > 2:
         names, units, line = _described(header, width - 1)
         if any(map(_is_known, names)):
             return ["", *names], [None, *units], line
         return [""] * width, [None] * width, None
     return (names, units, line) if line is not None else _leading(header, width) or (names, units, line)
+
+
+def _listed(header: Sequence[str], width: int) -> _Described | None:
+    """From a line for each column, as in "column 1: WAVELENGTH (ANGSTROM), a remark"."""
+    entries = [entry for line in header[-200:] if (entry := _LISTED.match(line))]
+    if [int(entry[1]) for entry in entries] != list(range(1, width + 1)):
+        return None
+    names, units = map(list, zip(*(name_and_unit(entry[2]) for entry in entries), strict=True))
+    return names, units, None
 
 
 def _is_known(name: str) -> bool:
