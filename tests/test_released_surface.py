@@ -22,7 +22,7 @@ def losses(pinned, present, path=""):
         elif key == "required" or key == "repeats":  # either may become more lenient
             if present[key] != old and present[key] == (key == "required"):
                 yield f"{place} is now {present[key]}"
-        elif key == "default" and old == "...":  # a required option may gain a default
+        elif key == "default" and (old, present[key]) == ("...", "None"):  # it may become optional
             continue
         elif present[key] != old:
             yield f"{place} was {old!r} and is {present[key]!r}"

@@ -1,5 +1,6 @@
 """Telling of keys that the user has changed, and that change nothing in this run."""
 
+import os
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
 
@@ -94,7 +95,7 @@ def _leftovers(solution: Solution) -> list[Rule]:
     return [
         (dark, tuple(of_star - needed), "there is no star"),
         (
-            settings["star"]["name"] == "file",
+            settings["star"]["name"] == "file" and not os.path.isdir(settings["star"]["path"]),
             ("star.log_g", "star.metallicity"),
             "the star's spectrum is a file's",
         ),

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from helios_core import InputError
-from helios_core.constants import AU, LIGHT_SPEED, STEFAN_BOLTZMANN
+from helios_core.constants import AU, LIGHT_SPEED, MICRON, STEFAN_BOLTZMANN
 from helios_core.plugin import Array, Notice, SpectralGrid
 
 from .spectrum import TEMPERATURES, Spectrum, integrate, matching_temperature
@@ -15,6 +15,9 @@ from .units import FLUX_UNITS, WAVELENGTH_UNITS, FluxUnit, flux_size, wavelength
 
 _TEMPERATURE_TOLERANCE = 0.12  # a factor of 1.6 in flux; rival readings differ by 4 or more
 _NOT_AT_THE_SURFACE = 40.0  # factor in flux past which the scale cannot be that of any star of this colour
+_BAND = 0.2  # in ln λ: shapes are compared in bands this wide
+_BRIGHTEST, _STRAY = 2.5, 0.03  # no photosphere has this share of its light in excess of so many black bodies
+_COOLEST_STAR = 2300.0  # K; a brown dwarf does, in the windows between its bands
 
 
 @attrs.frozen(eq=False)
@@ -33,6 +36,10 @@ class Reading:
     """Over the file's range, erg/s/cm²."""
     black_bodies: Array
     """The flux of each of TEMPERATURES over the bluer half of the file's light, and over the redder half."""
+    bands: Array
+    """Edges that span the file, cm."""
+    shares: Array
+    """Of its light, in each band."""
 
     def __str__(self) -> str:
         return f"{self.wavelength_unit} and {self.flux_unit}{self.place}"
@@ -50,9 +57,19 @@ class Reading:
 
     @property
     def is_starlike(self) -> bool:
-        """Whether its colour is that of a star with its flux, over a range wide enough to tell."""
+        """Whether its colour and shape are those of a star with its flux, over a range wide enough to tell."""
         flux, blue_share = self.black_body(kelvin := self.temperature)
-        return 500 < kelvin < 2e5 and 0.25 < blue_share < 0.75 and flux > 0.3 * STEFAN_BOLTZMANN * kelvin**4
+        wide = 500 < kelvin < 2e5 and flux > 0.3 * STEFAN_BOLTZMANN * kelvin**4
+        return wide and 0.25 < blue_share < 0.75 and self.is_photosphere(kelvin)
+
+    def is_photosphere(self, temperature: float) -> bool:
+        """A corona's or a chromosphere's spectrum has much of its light where a black body has little."""
+        if temperature < _COOLEST_STAR:
+            return True
+        # An A star's ultraviolet is that of a hotter black body.
+        black_bodies = SpectralGrid(self.bands).planck([temperature, 1.15 * temperature]) + 1e-300
+        excess = self.shares - _BRIGHTEST * (black_bodies.T / black_bodies.sum(axis=1)).max(axis=1)
+        return bool(np.maximum(excess, 0).sum() < _STRAY)
 
     def spectrum(self, stored: Stored) -> Spectrum:
         wavelength = stored.wavelength * self.wavelength_size
@@ -76,9 +93,7 @@ def calibrate(
         if given and size(given) is None:
             raise InputError(f"{key}: '{given}' is not a unit of that kind. Write it like {example}.")
         if own and not given and size(own) is None:
-            raise InputError(
-                f"{stored.path}: its unit '{own}' is not one like {example}. Check the file, or set {key}."
-            )
+            raise stored.refusal(f"its unit '{own}' is not one like {example}", key)
         if given and own and size(own) not in (None, size(given)):
             notices.append(Notice(f"{key} = '{given}' is used in place of its own '{own}'."))
     wavelength_unit, flux_unit = wavelength_unit or stored.wavelength_unit, flux_unit or stored.flux_unit
@@ -100,11 +115,10 @@ def calibrate(
 
     reading = readings[0]
     black_body, blue_share = reading.black_body(temperature)
-    if not 0.02 < blue_share < 0.98:
-        raise InputError(
-            f"{stored.path}: read as {reading}, its light is far too "
-            f"{'red' if blue_share > 0.5 else 'blue'} for a star of {temperature:g} K. Check "
-            "star.temperature, star.wavelength_unit and star.flux_unit."
+    _check_colour(stored, reading, temperature)
+    if not reading.is_photosphere(temperature):
+        notices.append(
+            Notice(f"its shape is not that of a photosphere of {temperature:g} K. Check the file.")
         )
     ratio = reading.flux / black_body
     if not 1 / _NOT_AT_THE_SURFACE < ratio < _NOT_AT_THE_SURFACE:
@@ -118,6 +132,22 @@ def calibrate(
             text += f" That shape is {'redder' if blue_share > 0.5 else 'bluer'} than such a star's."
         notices.append(Notice(text))
     return reading.spectrum(stored), notices
+
+
+def _check_colour(stored: Stored, reading: Reading, temperature: float) -> None:
+    starlight = SpectralGrid([1e-10, reading.bands[-1]]).planck(temperature)[0]
+    if starlight < 1e-3 * STEFAN_BOLTZMANN * temperature**4:
+        raise InputError(
+            f"{stored.path}: in {reading.wavelength_unit} it ends at {reading.bands[-1] / MICRON:.3g} µm, short "
+            f"of the light of a star of {temperature:g} K. An X-ray or ultraviolet spectrum is not enough. "
+            "Check that unit, or use --star builtin."
+        )
+    if not 0.02 < (blue_share := reading.black_body(temperature)[1]) < 0.98:
+        colour = "red" if blue_share > 0.5 else "blue"
+        raise stored.refusal(
+            f"read as {reading}, its light is far too {colour} for a star of {temperature:g} K",
+            "star.temperature, or star.wavelength_unit and star.flux_unit",
+        )
 
 
 def all_readings(
@@ -134,6 +164,8 @@ def all_readings(
         halves = np.array([x[0], np.interp(running[-1] / 2, running, marks), x[-1]])
         if not np.all(np.diff(halves) > 0):
             raise InputError(f"{stored.path} has all its flux at one wavelength. Check its columns.")
+        bands = np.geomspace(x[0], x[-1], 2 + int(np.log(x[-1] / x[0]) / _BAND))
+        shares = np.diff(np.interp(bands, marks, running)) / running[-1]
         for length_name, length in lengths.items():
             assert length is not None
             black_bodies = SpectralGrid(halves * length).planck(TEMPERATURES)
@@ -151,6 +183,8 @@ def all_readings(
                             scale,
                             total * scale,
                             black_bodies,
+                            bands * length,
+                            shares,
                         )
 
 
@@ -172,15 +206,16 @@ def _places(unit: FluxUnit, radius: float, stated: bool) -> list[tuple[str, floa
 def _undecided(
     stored: Stored, expected: float, agreeing: list[Reading], readings: list[Reading]
 ) -> InputError:
-    start = f"{stored.path} does not state its units, and"
-    mend = "star.wavelength_unit and star.flux_unit, like um and erg/s/cm2/um"
+    start = "it does not state its units, and"
+    keys = "star.wavelength_unit and star.flux_unit, like um and erg/s/cm2/um"
     if agreeing:
         ways = "; ".join(map(str, agreeing[:4]))
-        return InputError(f"{start} several agree with a star of {expected:g} K ({ways}). Set {mend}.")
-    hint = "".join(
-        f" In {reading} it would be a star of {reading.temperature:.0f} K."
-        for reading in [reading for reading in readings if reading.is_starlike][:2]
+        return stored.refusal(f"{start} several agree with a star of {expected:g} K ({ways})", keys)
+    if not (starlike := [reading for reading in readings if reading.is_starlike]):
+        return stored.refusal(f"{start} in none of the usual ones is it a star's whole photosphere", keys)
+    hint = ". ".join(
+        f"In {reading} it would be a star of {reading.temperature:.0f} K" for reading in starlike[:2]
     )
-    return InputError(
-        f"{start} none agree with a star of {expected:g} K.{hint} Set star.temperature, or {mend}."
+    return stored.refusal(
+        f"{start} none agree with a star of {expected:g} K. {hint}", f"star.temperature, or {keys}"
     )

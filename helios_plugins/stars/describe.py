@@ -26,14 +26,15 @@ def component_for(path: Path) -> str:
     families = sorted({model.family for model in walk(path)})
     if len(families) > 1:
         raise InputError(
-            f"{path} holds kurucz and phoenix models. Choose one as the star, and set star.path."
+            f"{path} holds {' and '.join(families)} models. Name a folder with one kind, or choose kurucz or "
+            "phoenix as the star, and set star.path."
         )
     if not families:
         raise InputError(
-            f"{path} holds no Kurucz or PHOENIX models, nor do the two levels of folders in it. Name the "
-            "folder of the models, or the file of one spectrum."
+            f"{path} holds no Kurucz, PHOENIX or SPHINX models, nor do the two levels of folders in it. Name "
+            "the folder of the models, or the file of one spectrum."
         )
-    return families[0]
+    return "file" if families == ["sphinx"] else families[0]
 
 
 def describe(path: Path) -> dict[str, str] | None:

@@ -17,6 +17,9 @@ class Kurucz:
     path: Path | None = option(
         None, help="A folder of models, or a flux file (.pck); by default what `helios data fetch` brought."
     )
+    columns: str | None = option(
+        None, help='What text columns are, such as "wavelength [um], flux [W/m2/um]".'
+    )
 
     citations: ClassVar[tuple[str, ...]] = (
         KURUCZ_1979,
@@ -27,4 +30,4 @@ class Kurucz:
     def prepare(self, setup: Setup) -> StarModel:
         from .library import interpolate
 
-        return interpolate(setup, self.path, "kurucz")
+        return interpolate(setup, self.path, "kurucz", self.columns)

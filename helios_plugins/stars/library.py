@@ -1,5 +1,6 @@
 """A grid of model atmospheres in a folder or a file, and the models in it that surround a star."""
 
+import functools
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,7 @@ from helios_core import InputError
 from helios_core.plugin import Setup
 
 from .._shared.datasets import DATASETS, Atlas
-from .formats import models_in
+from .formats import models_in, read_model
 from .starlight import Starlight, starlight
 from .stored import Model, Parameters
 
@@ -63,7 +64,7 @@ def _fetched(setup: Setup, family: str) -> tuple[Path, list[Model]]:
     return atlas.folder, [model for name in names for model in index(setup, atlas.folder / name)]
 
 
-def interpolate(setup: Setup, path: Path | None, family: str) -> Starlight:
+def interpolate(setup: Setup, path: Path | None, family: str, columns: str | None) -> Starlight:
     """The star of `setup`, from the models of one family under `path`, or else among the downloads."""
     path, found = (path, index(setup, path)) if path else _fetched(setup, family)
     wanted = Parameters(setup.star.temperature, setup.star.log_g, setup.star.metallicity)
@@ -83,7 +84,13 @@ def interpolate(setup: Setup, path: Path | None, family: str) -> Starlight:
     blend = min(blends, key=lambda blend: _shortfall(blend, wanted))
     _refuse_twins(blend, by_format[blend[0][1].format])
     _report(setup, path, blend, wanted)
-    parts = [(weight, setup.cached(("stellar model", model), model.read)) for weight, model in blend]
+    parts = [
+        (
+            weight,
+            setup.cached(("stellar model", model, columns), functools.partial(read_model, model, columns)),
+        )
+        for weight, model in blend
+    ]
     return starlight(setup, f"The star from {path.name}", parts)
 
 
@@ -92,7 +99,7 @@ def _of_family(path: Path, models: list[Model], family: str) -> list[Model]:
         return ours
     if models:
         raise InputError(
-            f"{path} holds no {family} models, but {models[0].family} ones. Use that star instead."
+            f"{path} holds no {family} models, but {models[0].family} ones. Use --star {path} instead."
         )
     examples = {
         "kurucz": "a flux file (.pck), or files such as fp00t5000g45k2.txt or ckp00_5000.fits",
@@ -139,11 +146,11 @@ def _reached(blend: Blend) -> Parameters:
     return Parameters(*np.round(weights @ points, 6).tolist())
 
 
-def _shortfall(blend: Blend, wanted: Parameters) -> tuple[float, bool, float]:
+def _shortfall(blend: Blend, wanted: Parameters) -> tuple[float, float, float]:
     """Ranks the sets of models in one folder: by reach, then scaled-solar first, then by spacing."""
     reached, temperatures = _reached(blend), [model.parameters.temperature for _, model in blend]
     missed = abs(reached.log_g - wanted.log_g) + abs(reached.metallicity - wanted.metallicity)
-    return round(missed, 4), "α" in blend[0][1].format, max(temperatures) / min(temperatures)
+    return round(missed, 4), blend[0][1].oddness, max(temperatures) / min(temperatures)
 
 
 def _refuse_twins(blend: Blend, models: list[Model]) -> None:

@@ -15,6 +15,9 @@ class Phoenix:
     path: Path | None = option(
         None, help="A folder of models, in FITS or native text; by default what `helios data fetch` brought."
     )
+    columns: str | None = option(
+        None, help='What text columns are, such as "wavelength [um], flux [W/m2/um]".'
+    )
 
     citations: ClassVar[tuple[str, ...]] = (
         "@article{Husser2013, author = {Husser, T.-O. and {Wende-von Berg}, S. and Dreizler, S. and "
@@ -28,4 +31,4 @@ class Phoenix:
     def prepare(self, setup: Setup) -> StarModel:
         from .library import interpolate
 
-        return interpolate(setup, self.path, "phoenix")
+        return interpolate(setup, self.path, "phoenix", self.columns)

@@ -8,9 +8,12 @@ import attrs
 import numpy as np
 
 from helios_core import InputError
+from helios_core.files import TextTable
 from helios_core.plugin import Array
 
 MAX_VALUES = 50_000_000
+COLUMNS = "wavelength [um]=N, flux [W/m2/um]=N"  # an example of star.columns
+_NOISE = 0.01  # of the summed flux
 
 
 class Parameters(NamedTuple):
@@ -41,6 +44,8 @@ class Stored:
     """Other files that were read."""
     remarks: tuple[str, ...] = ()
     """What the reader decided, for the user."""
+    table: TextTable | None = None
+    """The text columns that it came from."""
 
     def __attrs_post_init__(self) -> None:
         wavelength, flux = (np.asarray(values, dtype=np.float64) for values in (self.wavelength, self.flux))
@@ -49,8 +54,13 @@ class Stored:
                 f"{self.path} has wavelengths of shape {wavelength.shape} and fluxes of shape {flux.shape}. "
                 "A spectrum needs three or more wavelengths, with one flux for each."
             )
+        known = np.flatnonzero(~np.isnan(flux))
+        first, last = (known[0], known[-1] + 1) if known.size > 2 else (0, flux.size)
+        if blank := flux.size - (last - first):
+            object.__setattr__(self, "remarks", (*self.remarks, f"{blank} NaNs at its ends are left out"))
+        wavelength, flux = wavelength[first:last], flux[first:last]
         if fault := first_fault(wavelength, flux):
-            raise InputError(f"{self.path}, point {fault[0] + 1}: {fault[1]}")
+            raise InputError(f"{self.path}, point {first + fault[0] + 1}: {fault[1]}")
         order = slice(None, None, 1 if wavelength[0] < wavelength[-1] else -1)
         wavelength, flux = wavelength[order], flux[order]
         end = (
@@ -63,6 +73,22 @@ class Stored:
             object.__setattr__(self, "remarks", (*self.remarks, remark))
         object.__setattr__(self, "wavelength", wavelength[:end])
         object.__setattr__(self, "flux", flux[:end])
+
+    def refusal(self, cause: str, keys: str) -> InputError:
+        """An error whose mend is to set `keys`, or for a text file to say what its columns are."""
+        if self.table is None:
+            return InputError(f"{self.path}: {cause}. Set {keys}.")
+        in_grid = self.temperature is not None  # the stars kurucz and phoenix have no keys for units
+        return self.table.refusal(cause if in_grid else f"{cause}. Set {keys}", COLUMNS)
+
+
+def without_noise(flux: Array) -> tuple[Array, tuple[str, ...]]:
+    """An observed spectrum dips below zero where it is faint. Also returns a remark."""
+    negative = flux < 0
+    if not negative.any() or -flux[negative].sum() >= _NOISE * np.nansum(flux):
+        return flux, ()
+    remark = f"{negative.sum()} negative fluxes, under {_NOISE:.0%} of the total, are set to zero"
+    return np.maximum(flux, 0), (remark,)
 
 
 def first_fault(wavelength: Array, flux: Array) -> tuple[int, str] | None:
@@ -88,7 +114,9 @@ class Model:
 
     path: Path
     family: str
-    """The component that interpolates it: kurucz or phoenix."""
+    """kurucz, phoenix or sphinx."""
     format: str
     parameters: Parameters
     read: Callable[[], Stored] = attrs.field(eq=False)
+    oddness: float = 0.0
+    """How far its mix of metals is from the Sun's."""

@@ -1,7 +1,9 @@
 """The units in which stellar spectra are written."""
 
+import re
 from typing import Literal, NamedTuple
 
+from helios_core.constants import LIGHT_SPEED
 from helios_core.files import unit_size
 
 
@@ -35,6 +37,12 @@ def flux_size(text: str) -> FluxUnit | None:
     """The meaning of a unit, or None if it is not one of spectral flux, intensity or luminosity."""
     if known := FLUX_UNITS.get(text):
         return known
+    text = re.sub(r"\(cm\^?-1\)\^?-1", "cm", text)
+    # A flux per wavenumber has the dimension of a luminosity per wavelength, but is written with an area.
+    if re.search(r"m\W*[2²]", text):
+        for kind, wanted in (("flux", "erg / (s cm)"), ("intensity", "erg / (s cm sr)")):
+            if size := unit_size(text, wanted):
+                return FluxUnit(size / LIGHT_SPEED, True, kind)  # type: ignore[arg-type]
     for per in ("cm", "Hz"):
         for kind, area in (("flux", "cm2"), ("intensity", "cm2 sr"), ("luminosity", "")):
             if size := unit_size(text, f"erg / (s {per} {area})".replace(" )", ")")):

@@ -33,13 +33,23 @@ def models_in(path: Path) -> list[Model]:
     return text.models(path) if kind == "text" else []
 
 
-def read_spectrum(path: Path, dataset: str | None = None) -> Stored:
+def read_spectrum(path: Path, dataset: str | None = None, columns: str | None = None) -> Stored:
     """The spectrum in a file that holds one, or in a `dataset` of an HDF5 file."""
     kind = container(path)
+    if columns and kind in ("hdf5", "fits", "kurucz"):
+        raise InputError(f"star.columns is set, but {path} is not a text table. Remove star.columns.")
     if kind == "hdf5":
         return hdf5.read(path, dataset)
     if dataset:
         raise InputError(f"star.dataset is set, but {path} is not an HDF5 file. Remove star.dataset.")
     if models := models_in(path):
-        return models[0].read()
-    return fits.read(path) if kind == "fits" else text.read(path)
+        return read_model(models[0], columns)
+    return fits.read(path) if kind == "fits" else text.read(path, columns)
+
+
+def read_model(model: Model, columns: str | None) -> Stored:
+    if not columns:
+        return model.read()
+    if container(model.path) != "text":
+        raise InputError(f"star.columns is set, but {model.path} is not a text table. Remove star.columns.")
+    return text.read(model.path, columns, model.parameters.temperature)

@@ -15,12 +15,11 @@ from helios_core import InputError
 from helios_core.files import open_binary, unreadable
 from helios_core.plugin import Array
 
-from ..stored import Model, Parameters, Stored, check_size
+from ..stored import Model, Parameters, Stored, check_size, without_noise
 from .names import phoenix_parameters, spectrum_columns, synphot_parameters
 
 _WAVE_FILE = "WAVE_PHOENIX-ACES-AGSS-COND-2011.fits"
 _ATLAS_UNIT = "1e-13 erg/s/cm2/Angstrom"  # of ExoCTK's ATLAS9 files, which state none
-_NOISE = 0.01  # of the summed flux: negative values up to this are an observation's noise
 
 
 @contextlib.contextmanager
@@ -70,9 +69,8 @@ def models(path: Path) -> list[Model]:
     family = "kurucz" if header.get("PHXEOS", "").startswith("ATLAS") else "phoenix"
     kind = "FITS of intensities" if header.get("NAXIS") == "2" else "FITS"
     kind += f" with [α/M] {alpha:g}" if alpha else ""
-    return [
-        Model(path, family, kind, parameters, functools.partial(read, path, None, parameters.temperature))
-    ]
+    reader = functools.partial(read, path, None, parameters.temperature)
+    return [Model(path, family, kind, parameters, reader, oddness=abs(alpha))]
 
 
 def _atlas_models(path: Path, family: str, temperature: float, metallicity: float) -> list[Model]:
@@ -111,10 +109,7 @@ def read(path: Path, column: str | None = None, temperature: float | None = None
 def _read_table(path: Path, unit: Any, w_column: int, f_column: int, temperature: float | None) -> Stored:
     table = _data(path, unit)
     wavelength, flux = (np.squeeze(table.field(i)).astype(np.float64) for i in (w_column, f_column))
-    negative, remarks = flux < 0, []
-    if negative.any() and -flux[negative].sum() < _NOISE * flux.sum():
-        flux[negative] = 0
-        remarks.append(f"{negative.sum()} negative fluxes, under {_NOISE:.0%} of the total, are set to zero")
+    flux, remarks = without_noise(flux)
     return Stored(
         path=path,
         format="stellar spectrum, FITS table",
@@ -123,7 +118,7 @@ def _read_table(path: Path, unit: Any, w_column: int, f_column: int, temperature
         wavelength_unit=unit.columns[w_column].unit or None,
         flux_unit=unit.columns[f_column].unit or None,
         temperature=temperature,
-        remarks=tuple(remarks),
+        remarks=remarks,
     )
 
 

@@ -30,16 +30,18 @@ def _opened(path: Path) -> Iterator[Any]:
 def datasets(path: Path) -> dict[str, str]:
     """Each spectrum's dataset, with the dataset of its wavelengths."""
     sizes: dict[str, int] = {}
+    found: dict[str, str] = {}
 
     def collect(name: str, item: Any) -> None:
         if getattr(item, "ndim", None) == 1 and item.dtype.kind in "fiu":
             sizes[f"/{name}"] = item.size
+        elif getattr(item, "ndim", None) == 1 and None not in spectrum_columns(item.dtype.names or ()):
+            found[f"/{name}"] = f"/{name}"  # a table, with both as its columns
 
     with _opened(path) as file:
         if "helios_version" not in file.attrs:  # a result has a wavelength and a flux too
             file.visititems(collect)
     # HELIOS keeps /GRID/SOURCE/STAR with /GRID/lambda, and /original/phoenix/STAR beside its lambda.
-    found: dict[str, str] = {}
     for name, size in sizes.items():
         group = posixpath.dirname(name)
         for axis in (f"{group}/lambda", f"{posixpath.dirname(group)}/lambda"):
@@ -69,6 +71,8 @@ def read(path: Path, dataset: str | None) -> Stored:
     with _opened(path) as file:
         wavelength, flux = file[known[name]], file[name]
         check_size(path, max(wavelength.size, flux.size))
+        if flux.dtype.names:
+            return _read_table(path, flux)
         layout: dict[str, Any] = {
             "format": "stellar spectrum, HDF5",
             "wavelength_unit": None,
@@ -93,8 +97,21 @@ def read(path: Path, dataset: str | None) -> Stored:
         )
 
 
-def _unit(dataset: Any) -> str | None:
-    for key in ("units", "unit"):
+def _read_table(path: Path, table: Any) -> Stored:
+    wavelength, flux = (table.dtype.names[index] for index in spectrum_columns(table.dtype.names))
+    return Stored(
+        path=path,
+        format="stellar spectrum, HDF5 table",
+        wavelength=table[wavelength],
+        flux=table[flux],
+        wavelength_unit=_unit(table, f"{wavelength}_UNIT"),
+        flux_unit=(_unit(table, f"{flux}_UNIT") or "").partition("=")[0].strip()
+        or None,  # as "Flam = Erg/s/AA"
+    )
+
+
+def _unit(dataset: Any, *keys: str) -> str | None:
+    for key in keys or ("units", "unit"):
         if key in dataset.attrs:
             value = np.ravel(dataset.attrs[key])[0]
             return value.decode(errors="replace") if isinstance(value, bytes) else str(value)

@@ -37,6 +37,25 @@ def phoenix_parameters(name: str) -> Parameters | None:
     return None
 
 
+def sphinx_parameters(name: str) -> tuple[Parameters, float] | None:
+    """With C/O, from a name such as Teff_3000.0_logg_5.0_logZ_+0.25_CtoO_0.5_spectra.txt."""
+    number = r"([-+]?\d+(?:\.\d+)?)"
+    pattern = rf"Teff_{number}_logg_{number}_logZ_{number}_CtoO_{number}(?:_spectra)?\.txt"
+    if match := re.match(pattern, name, re.IGNORECASE):
+        return Parameters(float(match[1]), float(match[2]), float(match[3]) + 0.0), float(match[4])
+    return None
+
+
+def svo_parameters(header: str) -> tuple[str, Parameters] | None:
+    """With the family, from the SVO theory server's comments: a title, then lines such as "# teff = 5000 K"."""
+    found = dict(re.findall(r"^# *(teff|logg|meta) *= *([-+]?\d+\.?\d*)", header, re.MULTILINE))
+    families = {"kurucz": "kurucz|atlas", "phoenix": "phoenix|bt-|nextgen|ames|dusty|cond"}
+    for family, words in families.items():
+        if len(found) == 3 and re.search(words, header.partition("\n")[0], re.IGNORECASE):
+            return family, Parameters(*(float(found[key]) for key in ("teff", "logg", "meta")))
+    return None
+
+
 def synphot_parameters(name: str) -> tuple[str, float, float] | None:
     """The family, temperature and [M/H] from a name in STScI's atlases, such as ckm05_5250.fits."""
     if match := re.match(r"(c?k|phoenix)([mp])(\d\d)_(\d{4,6})\.", name, re.IGNORECASE):

@@ -95,7 +95,7 @@ def test_a_normalised_spectrum_gives_its_shape(write):
         ("1 5\n2 4\n", {}, "three or more"),
         ("1\n2\n3\n", {}, "cannot find columns"),
         ("wavenumber flux\n1 5\n2 4\n3 3\n", {}, "wavenumber"),
-        ("wave (um) flux (counts)\n1 5\n2 4\n3 3\n", {}, "set star.flux_unit"),
+        ("wave (um) flux (counts)\n1 5\n2 4\n3 3\n", {}, "Set star.flux_unit"),
         ("1 5\n2 4\n3 3\n", {"flux_unit": "kg"}, "star.flux_unit: 'kg'"),
         ("1 5\n2 4\n3 3\n", {"dataset": "a"}, "not an HDF5"),
     ],
