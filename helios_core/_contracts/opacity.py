@@ -5,6 +5,7 @@ from typing import Literal
 
 import attrs
 import numpy as np
+from attrs.validators import ge, le
 from numpy.typing import NDArray
 
 from .spectral import Array
@@ -35,6 +36,8 @@ class Term:
     """For scattering: `table` times the asymmetry g0. If None, `solver.asymmetry` holds."""
     light: Literal["all", "star", "thermal"] = attrs.field(default="all", kw_only=True)
     """The light on which it acts, by origin: a semi-grey model treats the two apart."""
+    fraction: float = attrs.field(default=1.0, kw_only=True, validator=[ge(0), le(1)])
+    """The share of the planet that it covers. The smaller of two patches lies within the larger."""
 
     def evaluate(self, bins: slice = slice(None)) -> Array:
         """The opacity in cm²/g, as (levels, bins, the table's g-points). The kernels do not need this."""

@@ -1,5 +1,6 @@
 """What passes between the core, a solver and a back end."""
 
+import itertools
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -74,6 +75,16 @@ class Column:
     """Whether Fluxes.spectrum, and if the solver has it Fluxes.contribution, are wanted."""
     rough: bool = False
     """Whether single precision is enough. A solver is free to ignore it."""
+
+    def patches(self) -> list[tuple[float, "Column"]]:
+        """The columns that partial cover makes, each with its share of the planet. A solver gets one at a time."""
+        if all(term.fraction == 1 for term in self.terms):
+            return [(1.0, self)]
+        edges = sorted({0.0, 1.0, *(term.fraction for term in self.terms)})
+        return [
+            (high - low, attrs.evolve(self, terms=tuple(t for t in self.terms if t.fraction >= high)))
+            for low, high in itertools.pairwise(edges)
+        ]
 
     def opacity(self, bins: slice = slice(None), asymmetry: float = 0.0) -> tuple[Array, Array, Array]:
         """Absorption, scattering and scattering times g0, in cm²/g as (levels, bins, g-points).

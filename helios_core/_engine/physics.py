@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -94,7 +95,7 @@ class Physics:
         )
 
     def _mixed(self, terms: list[Term], device: Device) -> tuple[Term, ...]:
-        gases = [term for term in terms if term.table.g_points > 1 and term.light == "all"]
+        gases = [t for t in terms if t.table.g_points > 1 and t.light == "all" and t.fraction == 1]
         if not self.random_overlap or len(gases) < 2:
             return tuple(terms)
         return (random_overlap(gases, self.setup.grid, device), *(t for t in terms if t not in gases))
@@ -148,7 +149,12 @@ class Physics:
         return attrs.evolve(self.boundaries, internal=0 * self.boundaries.internal)
 
     def _solve(self, column: Column) -> Fluxes:
-        fluxes = checked_fluxes(self.solver, column)
+        shares, patches = zip(*column.patches(), strict=True)
+        fluxes, *others = (checked_fluxes(self.solver, patch) for patch in patches)
+        for name in attrs.fields_dict(Fluxes) if others else ():  # all are linear in the light
+            values = [getattr(each, name) for each in (fluxes, *others)]
+            mean: Any = None if any(value is None for value in values) else np.average(values, 0, shares)
+            fluxes = attrs.evolve(fluxes, **{name: mean})
         if fluxes.heating is not None:
             return fluxes
         heating = np.diff(fluxes.up - fluxes.down, append=0)

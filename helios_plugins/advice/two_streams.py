@@ -25,8 +25,11 @@ def review_two_streams(solution: Solution) -> Iterator[Notice]:
         boundaries=dark,
         air_mass=None,
     )
-    true = Multistream(streams=4, asymmetry=solver["asymmetry"]).fluxes(glowing).spectrum
-    assert true is not None
+    exact, true = Multistream(streams=4, asymmetry=solver["asymmetry"]), np.zeros(column.grid.bins)
+    for share, patch in glowing.patches():
+        spectrum = exact.fluxes(patch).spectrum
+        assert spectrum is not None
+        true += share * spectrum
     density = true / np.diff(np.log(column.grid.edges))
     if not (bright := np.flatnonzero(density > 1e-3 * density.max())).size:
         return

@@ -94,7 +94,7 @@ def _opacity_shares(solution: Solution, level: NDArray[np.integer]) -> tuple[lis
         bins = np.arange(start, min(start + _BINS_AT_ONCE, level.size))
         parts: dict[str, Array | float] = defaultdict(float)
         for term in terms:
-            values = _at_levels(term, level[bins], bins)
+            values = term.fraction * _at_levels(term, level[bins], bins)
             if fixed and not term.scatters:
                 parts["fixed scattering"] = parts["fixed scattering"] + fixed.ratio * values
                 values = fixed.absorption * values

@@ -56,7 +56,10 @@ def _transmission(solution: Solution) -> Array:
         boundaries=Boundaries(starlight=dark, zenith_cosine=None, albedo=dark, internal=dark),
         air_mass=None,
     )
-    emitted = Iso(diffusivity=1).prepare(solution.setup).fluxes(glowing).contribution
-    assert emitted is not None
+    solver, emitted = Iso(diffusivity=1).prepare(solution.setup), np.zeros(())
+    for share, patch in glowing.patches():
+        contribution = solver.fluxes(patch).contribution
+        assert contribution is not None
+        emitted = emitted + share * contribution
     from_below = np.cumsum(emitted[::-1], axis=0)[::-1]
     return from_below / from_below[0]

@@ -1,5 +1,7 @@
 """The transmission spectrum: straight rays through spherical shells, with gravity falling with height."""
 
+import itertools
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
@@ -61,14 +63,14 @@ def _blocked(solution: Solution, columns: Array) -> Array:
     """(rays, bins): the share of the starlight that is absorbed or scattered out of each ray."""
     grid, levels = solution.setup.grid, len(columns)
     terms = tuple(term for term in solution.column.terms if term.light != "thermal")
-    column = attrs.evolve(solution.column, terms=terms)
-    blocked = np.empty((levels, grid.bins))
+    patches = attrs.evolve(solution.column, terms=terms).patches()  # the limb is covered as the planet is
+    blocked = np.zeros((levels, grid.bins))
     step = max(_VALUES_AT_ONCE // (levels * grid.g_points), 8)
-    for start in range(0, grid.bins, step):
+    for (share, column), start in itertools.product(patches, range(0, grid.bins, step)):
         bins = slice(start, start + step)
         absorption, scattering, _ = column.opacity(bins)
         depth = columns @ (absorption + scattering).reshape(levels, -1)
-        blocked[:, bins] = -np.expm1(-depth).reshape(absorption.shape) @ grid.g_weights
+        blocked[:, bins] -= share * np.expm1(-depth).reshape(absorption.shape) @ grid.g_weights
     return blocked
 
 

@@ -1,14 +1,37 @@
 """A prepared cloud: one spectrum, spread over a vertical profile."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from helios_core.constants import BAR
-from helios_core.plugin import Array, Atmosphere, Notice, Table, Term, outside_range
+from helios_core.plugin import Array, Atmosphere, Notice, Table, Term, option, outside_range
 
 from .vertical import Profile, Tabulated, at_levels
+
+
+def fraction_option() -> Any:
+    return option(1.0, help="The share of the planet that the cloud covers.", minimum=0, maximum=1)
+
+
+def cloud_terms(
+    name: str,
+    tables: Sequence[Table],
+    rows: NDArray[np.integer],
+    weights: Array,
+    slopes: Array | None,
+    fraction: float,
+) -> list[Term]:
+    """From the `tables` of absorption, of scattering, and of scattering times asymmetry."""
+    term = functools.partial(Term, rows=rows, weights=weights, slopes=slopes, fraction=fraction)
+    return [
+        term(f"{name} absorption", tables[0]),
+        term(f"{name} scattering", tables[1], scatters=True, forward=tables[2]),
+    ]
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -20,6 +43,7 @@ class Cloud:
     absorption: Table
     scattering: Table
     forward: Table
+    fraction: float
     per_gas_particle: bool = False
     review_spectrum: Callable[[Atmosphere, Array], list[Notice]] | None = None
 
@@ -29,18 +53,8 @@ class Cloud:
         slopes: Array | None = np.zeros(weights.shape)
         if self.per_gas_particle:  # the mean mass may change with T
             weights, slopes = weights / np.reshape(atmosphere.mean_mass, (-1, 1)), None
-        return [
-            Term(f"{self.name} absorption", self.absorption, rows, weights, slopes=slopes),
-            Term(
-                f"{self.name} scattering",
-                self.scattering,
-                rows,
-                weights,
-                slopes=slopes,
-                scatters=True,
-                forward=self.forward,
-            ),
-        ]
+        tables = self.absorption, self.scattering, self.forward
+        return cloud_terms(self.name, tables, rows, weights, slopes, self.fraction)
 
     def review(self, atmosphere: Atmosphere, importance: Array) -> list[Notice]:
         notices = self.review_spectrum(atmosphere, importance) if self.review_spectrum else []

@@ -7,7 +7,7 @@ from helios_core import InputError
 from helios_core.constants import BAR
 from helios_core.plugin import Setup, Table, option
 
-from .cloud import Cloud
+from .cloud import Cloud, fraction_option
 from .vertical import Slab
 
 
@@ -30,6 +30,7 @@ class Deck:
     asymmetry: float = option(
         0.0, help="The asymmetry g0; above 0 is forward.", minimum=-0.999, maximum=0.999
     )
+    fraction: float = fraction_option()
 
     def prepare(self, setup: Setup) -> Cloud:
         bottom = self.bottom or 10 * self.top
@@ -46,4 +47,5 @@ class Deck:
             absorption=Table(grey * (1 - self.albedo)),
             scattering=Table(grey * self.albedo),
             forward=Table(grey * self.albedo * self.asymmetry),
+            fraction=self.fraction,
         )

@@ -12,7 +12,7 @@ from helios_core.files import TextTable, read_table
 from helios_core.plugin import Array, Atmosphere, Notice, Setup, SpectralGrid, Table, option
 
 from . import precomputed, spheres
-from .cloud import Cloud
+from .cloud import Cloud, fraction_option
 from .indices import Indices, stated_density, with_known_layout
 from .particles import CrossSections, Sizes
 from .profile_file import read_profile
@@ -85,6 +85,7 @@ class Mie:
         None, help='What the columns of path are, such as "skip, wavelength [um], n, k".'
     )
     profile_columns: str | None = option(None, help='And those of profile, such as "P [bar]=1, mmr=MgSiO3".')
+    fraction: float = fraction_option()
 
     def prepare(self, setup: Setup) -> Cloud:
         sizes = self._sizes()
@@ -104,6 +105,7 @@ class Mie:
             absorption=absorption,
             scattering=scattering,
             forward=forward,
+            fraction=self.fraction,
             per_gas_particle=quantity == "mixing-ratio",
             review_spectrum=functools.partial(_beyond, self.path.name, known, setup.star.temperature),
         )

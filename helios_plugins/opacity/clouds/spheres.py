@@ -15,7 +15,7 @@ from .particles import CrossSections, Sizes
 _CACHE_VERSION = 1  # raise it when the numbers computed here change
 MAX_WAVELENGTHS = 4000
 _LARGE = 200.0  # size parameter past which a smaller, similar sphere stands in
-_OPAQUE = 4.0  # k x past which no light crosses a sphere
+OPAQUE = 4.0  # k x past which no light crosses a sphere
 _NEGLIGIBLE = 3e-4  # of the largest contribution of any radius
 
 
@@ -70,7 +70,7 @@ def mean_cross_sections(wavelength: Array, index: NDArray[np.complex128], sizes:
 
 def _merged(area: Array, x: Array, k: float) -> tuple[Array, Array]:
     """Join neighbouring sizes where spheres are costly and their efficiencies change slowly."""
-    opaque, faint = k * x > _OPAQUE, area < 0.02 * area.max()
+    opaque, faint = k * x > OPAQUE, area < 0.02 * area.max()
     cases = [x < 10, opaque & (x > 300), opaque | faint | (x > 300), x > 60]
     twelfths = np.select(cases, [12, 1, 2, 6], default=12)  # of a group, for each size
     group = np.unique((np.cumsum(twelfths) - 1) // 12, return_inverse=True)[1]
@@ -90,7 +90,7 @@ def efficiencies(m: complex, x: float) -> tuple[float, float, float]:
     if x > 1.5 * _LARGE and abs(m - 1) > 0.05:
         computed = _LARGE * (1 + x % 1 / 2)  # varied, so that no one resonance is met at every radius
         k = -m.imag
-        m = complex(m.real, -max(k, min(k * x, _OPAQUE) / computed))
+        m = complex(m.real, -max(k, min(k * x, OPAQUE) / computed))
     extinction, scattering, _, asymmetry = miepython.efficiencies_mx(m, min(computed, 1e5))
     absorption = max(extinction - scattering, 0.0) if m.imag else 0.0
     edge = (2 + (extinction - 2) * (computed / x) ** (2 / 3)) / extinction if computed < x else 1.0
