@@ -33,4 +33,5 @@ def configure(base: Config, config: Any, choices: Mapping[str, Any]) -> Config:
     if "threads" in named:
         settings = {"backend.threads": named.pop("threads"), **settings}
     chosen = {f"{section}.name": value for section, value in named.items()}
+    base = base.as_asked or base
     return (base if config is None else base.updated_from(config, named)).updated(chosen).updated(settings)

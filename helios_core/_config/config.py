@@ -35,6 +35,7 @@ class Config:
         self.notices: tuple[Notice, ...] = ()
         self.recorded_inputs: Mapping[str, str] = {}  # checksums, if the settings came from a result
         self.reference: Config | None = None  # what `changed` compares with, if not the defaults
+        self.as_asked: Config | None = None  # what it was before a table brought its chemistry along
         self.named: frozenset[str] = frozenset()  # the kinds whose component is not left to the default
         self._planet: NamedPlanet | None = None  # if one was named
         self._lacking: Mapping[Key, str] = {}  # what another code's file leaves to the user, and the error

@@ -51,6 +51,7 @@ class Setup:
     """All the chosen opacity sources, with their options."""
     notices: list[Notice] = attrs.field(factory=list, init=False)
     inputs: dict[str, str] = attrs.field(factory=dict, init=False)
+    origins: dict[str, str] = attrs.field(factory=dict, init=False)
     _resources: Resources = attrs.field(factory=Resources)
 
     def cached(self, key: Hashable, make: Callable[[], _T]) -> _T:
@@ -60,8 +61,10 @@ class Setup:
         """
         return self._resources.cached(key, make)
 
-    def use_file(self, path: Path) -> str:
-        """Record an input file in the result, and return its SHA-256."""
+    def use_file(self, path: Path, origin: str = "") -> str:
+        """Record an input file in the result, with what it says of its `origin`, and return its SHA-256."""
+        if origin:
+            self.origins[str(path)] = origin
         digest = self.inputs[str(path)] = self.cached(("checksum", path), lambda: checksum(path))
         return digest
 

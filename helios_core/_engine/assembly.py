@@ -8,6 +8,7 @@ import attrs
 from .._config.changes import check_recorded_files
 from .._config.choice import METHODS, Choice
 from .._config.config import Config
+from .._config.own_chemistry import with_own_chemistry
 from .._config.spectral_grid import asked_grid, even_grid
 from .._contracts import registry
 from .._contracts.atmosphere import Planet, Star
@@ -30,8 +31,10 @@ class Assembly:
     """Every component of a model, built and prepared. `bins` is the wanted size of the spectral grid."""
 
     def __init__(self, config: Config, resources: Resources, bins: int) -> None:
-        self.config, self.resources = config, resources
         check_recorded_files(config)
+        if own := _ask_sources(config, "own_chemistry", Setup(resources=resources)):
+            config = with_own_chemistry(config, own)
+        self.config, self.resources = config, resources
         self.built = {kind: [choice.build() for choice in config.chosen(kind)] for kind in registry.KINDS}
         self.levels = _levels(config)
         planet, star = config.section("planet"), config.section("star")
@@ -43,7 +46,11 @@ class Assembly:
                 f"{MAX_LAYERS_TIMES_BINS:.0e}. Lower grid.layers or spectrum.bins."
             )
         setup.notices.extend(config.notices)
-        (self.stepper,), (chemistry,), (solver,) = map(self._prepared, ("stepper", "chemistry", "solver"))
+        if fixed := _ask_sources(config, "fixed_chemistry", setup):
+            chemistry = prepare(config.chosen("chemistry")[0], fixed, setup, self.levels.size // 2)
+        else:
+            (chemistry,) = self._prepared("chemistry")
+        (self.stepper,), (solver,) = map(self._prepared, ("stepper", "solver"))
         self.stars = self._prepared("star") if shining else ()
         self.stellar_flux = stellar_flux(self.stars[0], setup) if shining else None
         self.starlight_outside = (
@@ -134,6 +141,12 @@ def prepare(choice: Choice, component: Any, setup: Setup, layers: int | None = N
     if not hasattr(component, METHODS[choice.kind]):
         raise prepared.fault(f"has no method {METHODS[choice.kind]}()")
     return prepared
+
+
+def _ask_sources(config: Config, method: str, setup: Setup) -> Any:
+    """The first answer of the opacity sources that have the optional `method`."""
+    able = (choice for choice in config.chosen("opacity") if hasattr(choice.cls, method))
+    return next(filter(None, (Prepared(str(c), c.name, c.build()).call(method, setup) for c in able)), None)
 
 
 def _levels(config: Config) -> Array:

@@ -54,6 +54,7 @@ def report(
         "device": device.description,
         "settings": solution.settings,
         "inputs": dict(assembly.setup.inputs),
+        "origins": dict(assembly.setup.origins),
         "plugins": [_provenance(choice) for choice in used],
         "citations": list(dict.fromkeys(c for owner in citing for c in getattr(owner, "citations", ()))),
         "warnings": list(dict.fromkeys(n.text for n in notices if n.warning)),

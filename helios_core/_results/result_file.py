@@ -14,8 +14,8 @@ from .._contracts.variable import Variable
 from .._io.files import atomic_write, is_hdf5
 from .._io.own_formats import hdf5_format
 
-FORMAT, FORMAT_VERSION = "helios-rt result", 1
-_AS_JSON = ("inputs", "plugins", "citations", "warnings", "notes")
+FORMAT, FORMAT_VERSION = "helios-rt result", 2
+_AS_JSON = ("inputs", "origins", "plugins", "citations", "warnings", "notes")
 _COORDINATES = {"layer": "pressure", "interface": "interface_pressure"}
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable."  # the NetCDF-4 format's own mark
 _MOST_BYTES = 8 << 30
@@ -27,7 +27,7 @@ def _file_attributes(attributes: Mapping[str, Any]) -> dict[str, Any]:
     return (
         {"format": FORMAT, "format_version": FORMAT_VERSION}
         | dict(attributes)
-        | {name: json.dumps(attributes[name]) for name in _AS_JSON}
+        | {name: json.dumps(attributes.get(name, {})) for name in _AS_JSON}
         | {"settings": tomli_w.dumps(attributes["settings"]), "converged": int(attributes["converged"])}
     )
 
@@ -80,6 +80,7 @@ def read(path: Path) -> tuple[dict[str, Variable], dict[str, Any]]:
         with h5netcdf.File(path, "r", decode_vlen_strings=True) as file:
             attributes = {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}
             variables = {name: _read_variable(stored) for name, stored in file.variables.items()}
+        attributes.setdefault("origins", "{}")  # version 1 has none
         attributes |= {name: json.loads(attributes[name]) for name in _AS_JSON}
         attributes["settings"] = tomllib.loads(attributes["settings"])
         attributes["converged"] = bool(attributes["converged"])

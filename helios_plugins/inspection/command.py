@@ -28,7 +28,12 @@ def _result(path: Path) -> dict[str, str] | None:
         return None
     result = Result.load(path)
     facts = {"format": "helios-rt result", "title": result.attributes["title"]}
-    return facts | dict(summary_rows(result)) | {"warnings": str(len(result.warnings))}
+    facts |= dict(summary_rows(result)) | {"warnings": str(len(result.warnings))}
+    for number, (name, digest) in enumerate(result.inputs.items(), start=1):
+        facts[f"input {number}"] = f"{name}\nSHA-256 {digest}"
+        if origin := result.attributes["origins"].get(name):
+            facts[f"origin {number}"] = origin
+    return facts
 
 
 def _exported(path: Path) -> dict[str, str] | None:
@@ -101,4 +106,5 @@ def command(file: Path, columns: str | None, as_json: bool) -> None:
         return
     width = max(len(str(key)) for key in facts)
     for key, value in facts.items():
-        click.echo(f"{printable(str(key)):<{width}}  {printable(str(value))}")
+        for number, line in enumerate(str(value).split("\n")):
+            click.echo(f"{'' if number else printable(str(key)):<{width}}  {printable(line)}")

@@ -139,7 +139,10 @@ def build(
 
 @command.command()
 @click.argument("folder", type=_Path())
-@_axis_options()
+@_axis_options(
+    temperatures="[default: 100 to 2900, in even steps that keep a run within 3 K]",
+    pressures="[default: 1e-6 to 1000, likewise]",
+)
 @model_options
 def mix(folder: Path, output: Path, axes: Any, choices: dict[str, Any]) -> None:
     """Premix the per-gas and CIA tables in FOLDER with a chemistry, in HELIOS 3's layout."""

@@ -17,6 +17,7 @@ from helios_core.tables import GasTable
 
 from .._shared.formats import is_mixture, read_mixture
 from .._shared.formats.common import blame, open_hdf5
+from .._shared.formats.mix_record import MixRecord
 from .._shared.regrid import regrid, same_weights
 from .._shared.species import molecular_mass
 from ..opacity.catalogue import find_tables, parse_gases
@@ -87,8 +88,23 @@ def _convert_mixture(path: Path, axes: Axes, form: str | None, output: Path) -> 
     if mixture.rayleigh:
         rayleigh = _values(mixture.rayleigh, path, SpectralGrid(1 / table.edges[::-1]))[..., 0]
     provenance = _provenance([path], axes, notices, mixture.composition)
-    write_helios(output, table, provenance, mixture.mean_mass, rayleigh, mixture.absorbers)
+    write_helios(
+        output,
+        table,
+        provenance,
+        mixture.mean_mass,
+        rayleigh,
+        mixture.absorbers,
+        _with_warnings(mixture.record, notices),
+    )
     return f"a mixture, {shape_of(table)}", notices
+
+
+def _with_warnings(record: MixRecord | None, notices: list[Notice]) -> MixRecord | None:
+    if record is None:
+        return None
+    new = {notice.text: np.ones(record.step_error.shape) for notice in notices if notice.warning}
+    return attrs.evolve(record, warnings={**record.warnings, **new})
 
 
 def shape_of(table: KTable) -> str:

@@ -1,37 +1,33 @@
 """`helios ktable mix`: per-gas tables and a chemistry, premixed on a grid of temperature and pressure."""
 
-import re
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
-from helios_core import InputError, Model, component
+from helios_core import InputError, Model
 from helios_core.cli import ProgressDisplay, check_outputs
-from helios_core.constants import BAR
-from helios_core.plugin import (
-    Array,
-    Atmosphere,
-    Notice,
-    Setup,
-    SpectralGrid,
-    Term,
-    gauss_points,
-    random_overlap,
-)
+from helios_core.plugin import Array, Notice, Setup, gauss_points
 
 from .._shared.formats import is_mixture
+from .._shared.formats.mix_record import STEP_ERROR
 from .._shared.quantiles import g_nodes, resample
 from .._shared.regrid import same_weights
+from ..opacity.coverage import covered_by
+from ..opacity.wording import listing
 from .axes import G_POINTS, Axes, check_values, wavenumber_range
 from .convert import Outcome, shape_of
+from .mix_recorder import Recorder, review
+from .mix_steps import cell_errors, choose_axes
+from .mixer import Mixer
 from .sources import entries
 from .writers import KTable, Provenance, helios_cautions, write_helios
 
 _SECTIONS = ("chemistry", "opacity", "spectrum")
-_SHARE_OF_LIGHT = re.compile(r"(\. They| that) carry [^.]*of the light")
+_SINGLE_PRECISION_FROM = 4_000_000  # values
 
 
 @attrs.frozen
@@ -70,59 +66,83 @@ def mix(folder: Path, axes: Axes, choices: dict[str, Any], output: Path) -> Outc
         raise InputError(
             "A quenched gas depends on the whole column, not on T and P alone. Use per-gas tables."
         )
-    grid, kelvin, bar = setup.grid, axes.kelvin, axes.bar
-    weights = gauss_points(grid.g_points)[1]
+    grid = setup.grid
     check_values(
-        kelvin.size * bar.size * grid.bins * grid.g_points, "Use fewer bins, temperatures or pressures."
+        axes.kelvin.size * axes.bar.size * grid.bins * grid.g_points,
+        "Use fewer bins, temperatures or pressures.",
     )
-    chemistry, *sources = (_prepared(part, setup) for part in (setup.chemistry, *setup.opacity))
-    notices = [*setup.notices, *helios_cautions(kelvin, bar)]
-    # The table's pressures are the centres of the layers of an isothermal column.
-    levels = np.exp(np.interp(np.arange(-1, 2 * bar.size) / 2, np.arange(bar.size), np.log(bar * BAR)))
-    levels[[0, -1]] *= 0.999, 1.001
-    reviews: dict[Notice, list[str]] = {}
-    absorption = np.empty((kelvin.size, bar.size, grid.bins, grid.g_points))
-    rayleigh, mean_mass = np.empty(absorption.shape[:3]), np.empty(absorption.shape[:2])
-    overlap, absorbers = settings["opacity"]["mixing"] == "random-overlap", {}  # type: ignore[var-annotated]
+    mixer = Mixer(setup, settings["opacity"]["mixing"] == "random-overlap")
+    with ProgressDisplay("Choosing the steps") as display:
+        kelvin, bar = choose_axes(mixer, axes, display.advance)
+    rows = _Rows(mixer, kelvin, bar)
     with ProgressDisplay("Mixing", kelvin.size) as display:
-        for row, temperature in enumerate(kelvin):
-            air = Atmosphere(
-                levels, np.full(levels.size, temperature), setup.planet.gravity, grid, chemistry.composition
-            )
-            terms = list(_terms(sources, air))
-            absorbers |= dict.fromkeys(term.name for term in terms if not term.scatters)
-            mean_mass[row] = air.composition.mean_mass[1::2]
-            total = _absorption([term for term in terms if not term.scatters], grid, overlap)
-            if not same_weights(weights, grid.g_weights):  # HELIOS's layout has Gauss points only
-                total = resample(np.sort(total), g_nodes(grid.g_weights), g_nodes(weights))
-            absorption[row] = total
-            rayleigh[row] = (
-                sum(term.evaluate()[..., 0] for term in terms if term.scatters) * mean_mass[row, :, None]
-            )
-            if row in (0, kelvin.size - 1):
-                for notice in _review([chemistry, *sources], air):
-                    reviews.setdefault(notice, []).append(f"{temperature:g} K")
-            display.advance(1)
-    for notice, where in reviews.items():
-        notices.append(notice if len(where) > 1 else Notice(f"At {where[0]}: {notice.text}", notice.warning))
+        for row in range(kelvin.size):
+            rows.fill(row)
+            display.advance()
+    notices = list(dict.fromkeys([*setup.notices, *helios_cautions(kelvin, bar), *rows.notices()]))
     table = KTable(
         temperatures=kelvin,
         pressures=bar,
         edges=1 / grid.edges[::-1],
-        g_weights=weights,
-        values=absorption[:, :, ::-1],
+        g_weights=gauss_points(grid.g_points)[1],
+        values=rows.absorption[:, :, ::-1],
     )
     composition = {key: getattr(setup.chemistry, key, None) for key in ("metallicity", "c_to_o")}
     provenance = Provenance(
         settings=settings | {"temperatures": kelvin.tolist(), "pressures": bar.tolist()},
         inputs=model.inputs,
-        notices=list(dict.fromkeys(notices)),
+        notices=notices,
         attributes={key: value for key, value in composition.items() if value is not None},
     )
-    write_helios(
-        output, table, provenance, mean_mass, rayleigh[:, :, ::-1] if rayleigh.any() else None, [*absorbers]
-    )
-    return f"{', '.join(absorbers)}; {shape_of(table)}", notices
+    standing = [notice.text for notice in setup.notices if notice.warning]
+    record = rows.recorder.record(covered_by(setup), standing, rows.errors)
+    rayleigh = rows.rayleigh[:, :, ::-1] if rows.rayleigh.any() else None
+    write_helios(output, table, provenance, rows.mean_mass, rayleigh, [*rows.absorbers], record)
+    return f"{listing([*rows.absorbers], 12)}; {shape_of(table)}", notices
+
+
+class _Rows:
+    """The table's arrays, filled from its coldest temperature up."""
+
+    def __init__(self, mixer: Mixer, kelvin: Array, bar: Array) -> None:
+        self._mixer, self._kelvin, self._bar = mixer, kelvin, bar
+        shape = kelvin.size, bar.size, mixer.grid.bins, mixer.grid.g_points
+        self.absorption: Any = np.empty(shape, "f4" if math.prod(shape) > _SINGLE_PRECISION_FROM else "f8")
+        self.rayleigh = np.empty(shape[:3])
+        self.mean_mass, self.errors = np.zeros((2, *shape[:2]))
+        self.absorbers: dict[str, None] = {}
+        self.recorder = Recorder(mixer, shape[:2])
+        self._cooler = np.empty(0)
+        self._reviews: dict[Notice, list[float]] = {}
+
+    def fill(self, row: int) -> None:
+        mixer, kelvin = self._mixer, self._kelvin
+        mixed, weights = mixer.at(kelvin[row], self._bar), gauss_points(mixer.grid.g_points)[1]
+        values = mixed.absorption
+        if row:
+            both = np.array([self._cooler, values])
+            self.errors[row - 1 :] = cell_errors(mixer, kelvin[row - 1 : row + 1].mean(), self._bar, both)
+        self._cooler = values
+        if not same_weights(weights, mixer.grid.g_weights):  # HELIOS's layout has Gauss points only
+            values = resample(np.sort(values), g_nodes(mixer.grid.g_weights), g_nodes(weights))
+        self.absorption[row], self.mean_mass[row] = values, mixed.air.composition.mean_mass[1::2]
+        per_gram = sum(term.evaluate()[..., 0] for term in mixed.scattering)
+        self.rayleigh[row] = per_gram * self.mean_mass[row, :, None]
+        self.absorbers |= dict.fromkeys(term.name for term in mixed.absorbing)
+        self.recorder.add(row, mixed)
+        if row in (0, kelvin.size - 1):
+            for notice in review([mixer.chemistry, *mixer.sources], mixed.air):
+                self._reviews.setdefault(notice, []).append(kelvin[row])
+
+    def notices(self) -> Iterator[Notice]:
+        for notice, where in self._reviews.items():
+            yield notice if where[1:] else Notice(f"At {where[0]:g} K: {notice.text}", notice.warning)
+        if (coarse := self._kelvin[self.errors.mean(axis=1) > STEP_ERROR]).size:
+            yield Notice(
+                f"The steps may be too coarse to keep temperatures within 3 K, in places from {coarse[0]:g} to "
+                f"{coarse[-1]:g} K. A run whose light comes from there is warned.",
+                warning=False,
+            )
 
 
 def _grid_settings(axes: Axes) -> dict[str, Any]:
@@ -138,39 +158,3 @@ def _grid_settings(axes: Axes) -> dict[str, Any]:
             raise InputError("HELIOS's layout is by wavelength, and cannot start at 0 cm⁻¹. Raise --range.")
         settings |= {"shortest": 1e4 / high, "longest": 1e4 / low}
     return {f"spectrum.{key}": value for key, value in settings.items() if value}
-
-
-def _prepared(part: Any, setup: Setup) -> Any:
-    return part.prepare(setup) if hasattr(part, "prepare") else part
-
-
-def _terms(sources: Sequence[Any], air: Atmosphere) -> Iterator[Term]:
-    """At the centres alone."""
-    for source in sources:
-        terms = source.opacity(air)
-        for term in [terms] if isinstance(terms, np.ndarray) else terms:
-            if not isinstance(term, Term) or term.forward or term.light != "all":
-                raise InputError(
-                    "A premixed table holds only gases and Rayleigh scattering. Leave --opacity out."
-                )
-            yield attrs.evolve(term, rows=term.rows[1::2], weights=term.weights[1::2], slopes=None)
-
-
-def _absorption(terms: Sequence[Term], grid: SpectralGrid, overlapping: bool) -> Array:
-    """cm²/g, as (pressures, bins, g-points)."""
-    if not terms:
-        raise InputError("The chemistry gives none of the tables' gases. Choose another --chemistry.")
-    gases = [term for term in terms if term.table.g_points > 1]
-    if overlapping and len(gases) > 1:
-        mixture = random_overlap(gases, grid, component("backend", "cpu")().open())
-        terms = [mixture, *(term for term in terms if term not in gases)]
-    return sum((term.evaluate() for term in terms), np.zeros(grid.g_points))
-
-
-def _review(components: Sequence[Any], air: Atmosphere) -> Iterator[Notice]:
-    """What a solve would say of this column, if all its layers mattered alike."""
-    layers = air.pressure.size // 2
-    for part in components:
-        for notice in part.review(air, np.full(layers, 1 / layers)) if hasattr(part, "review") else ():
-            text = _SHARE_OF_LIGHT.sub("", notice.text).replace("layers", "pressures")
-            yield Notice(text, notice.warning)

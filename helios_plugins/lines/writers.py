@@ -15,8 +15,9 @@ from helios_core.constants import ATMOSPHERE, ATOMIC_MASS, BAR, MICRON
 from helios_core.files import atomic_write
 from helios_core.plugin import Array, Notice
 
-from .._shared.formats.common import FORMAT_VERSION
+from .._shared.formats.mix_record import MixRecord, write_record
 from .._shared.formats.nemesis import GAS_NUMBERS
+from .._shared.formats.origin import origin
 from .._shared.hdf5 import ForgivingStream, hdf5_stream
 from .._shared.quantiles import g_nodes
 from .._shared.species import is_formula, molecular_mass
@@ -47,13 +48,13 @@ class KTable:
 
 
 @contextlib.contextmanager
-def _hdf5(stream: ForgivingStream, kind: str, provenance: Provenance) -> Iterator[Any]:
+def _hdf5(stream: ForgivingStream, kind: str, provenance: Provenance, version: int = 1) -> Iterator[Any]:
     import h5py
 
     with h5py.File(stream, "w") as file:
         file.attrs.update(
             format=f"helios-rt {kind}",
-            format_version=FORMAT_VERSION,
+            format_version=version,
             helios_rt_version=__version__,
             settings=json.dumps(provenance.settings, default=str),
             inputs=json.dumps(provenance.inputs),
@@ -134,12 +135,16 @@ def write_helios(
     mean_mass: Array | None = None,
     rayleigh: Array | None = None,
     absorbers: Sequence[str] = (),
+    record: MixRecord | None = None,
 ) -> None:
     """The values are cm²/g, on Gauss points. A mixture has `mean_mass` in g, and `rayleigh` in cm² by bin."""
     if not table.edges[0] > 0:
         raise InputError("HELIOS's layout is by wavelength, and cannot start at 0 cm⁻¹. Raise --range.")
     edges = 1 / table.edges[::-1]
-    with hdf5_stream(path) as stream, _hdf5(stream, "HELIOS table", provenance) as file:
+    with hdf5_stream(path) as stream, _hdf5(stream, "HELIOS table", provenance, 2 if record else 1) as file:
+        if record:
+            write_record(file, record)
+            file.attrs["origins"] = json.dumps({name: origin(Path(name)) for name in provenance.inputs})
         _put(file, "temperatures", table.temperatures)
         _put(file, "pressures", table.pressures * BAR)
         _put(file, "interface wavelengths", edges)

@@ -4,39 +4,41 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 import attrs
-import numpy as np
 
 from helios_core.constants import BOLTZMANN
-from helios_core.plugin import Array, Atmosphere, Interpolator, Notice, Table, Term, outside_range
+from helios_core.plugin import Array, Atmosphere, Interpolator, Notice, Table, Term
 
+from .._shared.formats.mix_record import Reach
 from .._shared.species import molecular_mass
 from .catalogue import Absorber
-from .coverage import abundant, matters, missing_opacity, no_abundance, wavelength_gap
-from .wording import listing
-
-_Range = tuple[float, float]
+from .coverage import matters, missing_opacity, no_abundance
+from .limits import past_limits
 
 
 @attrs.frozen(eq=False)
 class Gridded:
     absorber: Absorber
     table: Table
+    reach: Reach
 
 
 class MixedTables:
-    """`covered` are the gases and pairs that any source has; None if another source reviews that."""
+    """`covered` are the gases and pairs that any source has; None if another source reviews that.
+
+    With `expects_all` the user has named the gases, and is warned of any that the chemistry lacks.
+    """
 
     def __init__(
         self,
         tables: Sequence[Gridded],
         rayleigh: Any,
         covered: Collection[tuple[str, ...]] | None,
-        warns_of_unused: bool,
+        expects_all: bool,
         star_temperature: float,
     ) -> None:
         self._star_temperature = star_temperature
-        self._rayleigh, self._covered, self._warns_of_unused = rayleigh, covered, warns_of_unused
-        self._absorbers = {entry.absorber.name: entry.absorber for entry in tables}
+        self._rayleigh, self._covered, self._expects_all = rayleigh, covered, expects_all
+        self.reaches = [entry.reach for entry in tables]
         # Tables with the same axes share one interpolation.
         groups: dict[bytes, tuple[Interpolator, bool, list[tuple[Gridded, float]]]] = {}
         for entry in tables:
@@ -72,51 +74,12 @@ class MixedTables:
         return self._terms(atmosphere) + (self._rayleigh.opacity(atmosphere) if self._rayleigh else [])
 
     def review(self, atmosphere: Atmosphere, importance: Array) -> list[Notice]:
-        used = {term.name: matters(term, atmosphere, importance) for term in self._terms(atmosphere)}
-        notices = self._past_ranges(used, atmosphere, importance)
-        unused = [entry for name, entry in self._absorbers.items() if name not in used]
-        warning = not used or (self._warns_of_unused and any(len(entry.gases) == 1 for entry in unused))
-        notices += no_abundance([entry.name for entry in unused], warning)
+        by_name = {reach.name: reach for reach in self.reaches}
+        used = {by_name[term.name]: matters(term, atmosphere, importance) for term in self._terms(atmosphere)}
+        notices = past_limits(used, atmosphere, importance, self._star_temperature)
+        unused = [reach for reach in self.reaches if reach not in used]
+        warning = not used or (self._expects_all and any(len(reach.gases) == 1 for reach in unused))
+        notices += no_abundance([reach.name for reach in unused], warning)
         if self._covered is not None:
             notices += missing_opacity(self._covered, atmosphere, importance)
         return notices + (self._rayleigh.review(atmosphere, importance) if self._rayleigh else [])
-
-    def _past_ranges(self, used: dict[str, bool], atmosphere: Atmosphere, importance: Array) -> list[Notice]:
-        """One notice for all the tables that end alike, and one for all that absorb too little to matter."""
-        by_edge: dict[tuple[_Range, _Range], list[str]] = {}
-        by_span: dict[_Range, list[str]] = {}
-        faint = []
-        for name, significant in used.items():
-            entry = self._absorbers[name]
-            edges = [edge for edge in _edges(entry) if outside_range(name, atmosphere, importance, *edge)]
-            gap = wavelength_gap(name, entry.wavelengths, atmosphere, importance)
-            # An abundant gas may seem faint only because its table misses the light.
-            missed = any(notice.warning for notice in gap) and abundant(entry.gases, atmosphere, importance)
-            if not (significant or missed):
-                if edges or gap:
-                    faint.append(name)
-                continue
-            for edge in edges:
-                by_edge.setdefault(edge, []).append(name)
-            by_span.setdefault(entry.wavelengths, []).append(name)
-        notices = []
-        for edge, names in by_edge.items():
-            notices += outside_range(listing(names), atmosphere, importance, *edge)
-        for span, names in by_span.items():
-            # CIA dies away towards the blue, so the starlight past its end is no loss.
-            star = self._star_temperature if any(self._absorbers[name].table for name in names) else None
-            notices += wavelength_gap(listing(names), span, atmosphere, importance, star)
-        if faint:
-            text = f"Also used past their ranges, but absorbing under 1% of any bin: {listing(faint, 12)}."
-            notices.append(Notice(text, warning=False))
-        return notices
-
-
-def _edges(entry: Absorber) -> list[tuple[_Range, _Range]]:
-    """The ranges of temperature and pressure, as four cases that each have one bound."""
-    kelvin, any_value = entry.temperatures, (0.0, np.inf)
-    edges = [((kelvin[0], np.inf), any_value), ((0.0, kelvin[-1]), any_value)]
-    if entry.table:
-        low, high = (float(f"{value:.7g}") for value in entry.table.pressures[[0, -1]])
-        edges += [(any_value, (low, np.inf)), (any_value, (0.0, high))]
-    return edges

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import attrs
 
@@ -10,12 +10,15 @@ from helios_core import InputError
 from helios_core.plugin import Setup, SpectralGrid, option
 
 from .._shared.formats.common import blame
+from .._shared.formats.origin import origin
 from .._shared.regrid import check_size, common_grid, regrid_pair
+from .band_strength import verdict
 from .builtin import Builtin
 from .catalogue import Absorber, Catalogue, find_tables, parse_gases
 from .choice import check_once, chosen
 from .coverage import lost_detail
 from .h_minus import HMinus
+from .limits import reach_of
 from .mixed_tables import Gridded, MixedTables
 from .premixed import Premixed
 from .rayleigh import Rayleigh
@@ -29,9 +32,6 @@ class PerGasSource:
         ("all",), help="The gases and pairs to use, such as H2O, CO, H2-He; or all. CO__HITEMP picks a file."
     )
     rayleigh: bool = option(True, help="Add Rayleigh scattering, unless another source has it.")
-
-    warns_of_unused: ClassVar[bool] = True
-    """Whether the user picked the files, and so expects each to be used."""
 
     @property
     def _takes_all(self) -> bool:
@@ -89,7 +89,7 @@ class PerGasSource:
             [_on_grid(entry, setup) for entry in absorbers],
             Rayleigh().prepare(setup) if scatters else None,
             covered if alike[0] is self else None,
-            self.warns_of_unused or not self._takes_all,
+            not self._takes_all,
             setup.star.temperature,
         )
 
@@ -139,13 +139,15 @@ class PerGasSource:
 
 
 def _on_grid(entry: Absorber, setup: Setup) -> Gridded:
-    identity = f"{setup.use_file(entry.path)} {entry.format} {entry.name}"
+    digest = setup.use_file(entry.path, setup.cached(("origin", entry.path), lambda: origin(entry.path)))
+    identity = f"{digest} {entry.format} {entry.name}"
 
     def make() -> Gridded:
+        reach = reach_of(entry, verdict(entry, digest))
         with blame(entry.path):
             if entry.table:
-                return Gridded(entry, cached_regrid(entry.table, setup.grid, identity))
-            return Gridded(entry, regrid_pair(entry.bands, setup.grid)[1])
+                return Gridded(entry, cached_regrid(entry.table, setup.grid, identity), reach)
+            return Gridded(entry, regrid_pair(entry.bands, setup.grid)[1], reach)
 
     return setup.cached(("tables", entry.path, identity, setup.grid), make)
 

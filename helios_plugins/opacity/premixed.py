@@ -1,12 +1,11 @@
 """A table of the whole mixture's opacity, which fixes the composition."""
 
-import math
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
 
-from helios_core import InputError
 from helios_core.plugin import (
     Array,
     Atmosphere,
@@ -21,15 +20,16 @@ from helios_core.plugin import (
 )
 
 from .._shared.formats import read_mixture
-from .._shared.formats.common import Mixture, blame
+from .._shared.formats.common import blame
+from .._shared.formats.mixture import Mixture
+from .._shared.formats.origin import origin
 from .._shared.regrid import regrid
-from .coverage import lost_detail, wavelength_gap
+from .coverage import covered_by, lost_detail, missing_opacity, wavelength_gap
+from .premixed_chemistry import TableGas, is_followed
+from .premixed_limits import stored_limits
 from .rayleigh import Rayleigh
 from .regrid_cache import cached_regrid
 
-_SOLAR = {"metallicity": 1.0, "c_to_o": 0.5}  # the defaults of the chemistry
-_PAPER_HELIUM = 0.1
-_BLIND_TO_CHEMISTRY = {"Premixed", "Grey", "Extra", "Deck", "FixedScattering", "Mie", "Rayleigh"}
 _BRING_RAYLEIGH = {"Rayleigh", "Tables", "Hitemp80"}
 _SUM_OF_CORNERS = np.ones((4, 1))
 
@@ -48,6 +48,16 @@ class Premixed:
     def mixture(self, setup: Setup) -> Mixture:
         return setup.cached(("premixed", self.path), lambda: read_mixture(self.path))
 
+    def _gas(self, setup: Setup) -> TableGas:
+        stated = {key: value for key in ("metallicity", "c_to_o") if (value := getattr(self, key))}
+        return setup.cached((self, "gas"), lambda: TableGas.of(self.path, self.mixture(setup), stated))
+
+    def own_chemistry(self, setup: Setup) -> dict[str, Any]:
+        return self._gas(setup).settings()
+
+    def fixed_chemistry(self, setup: Setup) -> Any:
+        return self._gas(setup).stand_in(setup)
+
     def native_grid(self, setup: Setup) -> SpectralGrid:
         table = self.mixture(setup).absorption
         with blame(self.path):
@@ -55,8 +65,9 @@ class Premixed:
 
     def prepare(self, setup: Setup) -> "PreparedMixture":
         mixture = self.mixture(setup)
-        self._check_chemistry(setup, mixture.composition)
-        identity, name = f"{setup.use_file(self.path)} premixed", self.path.name
+        self._gas(setup).check(setup)
+        stated = setup.cached(("origin", self.path), lambda: origin(self.path))
+        identity, name = f"{setup.use_file(self.path, stated)} premixed", self.path.name
         with blame(self.path):
             absorption, rayleigh = setup.cached(
                 ("premixed", self.path, setup.grid), lambda: _on_grid(mixture, setup.grid, identity)
@@ -67,46 +78,14 @@ class Premixed:
         others = {type(source).__name__ for source in setup.opacity}
         if rayleigh is None and self.rayleigh and not others & _BRING_RAYLEIGH:
             setup.warn(f"{name} has no Rayleigh scattering. Add it with --opacity rayleigh.")
-        if mixture.mean_mass is None and others <= _BLIND_TO_CHEMISTRY:
+        if mixture.mean_mass is None and not is_followed(setup):
             setup.warn(f"{name} has no collision-induced absorption. Add CIA tables with another --opacity.")
         if not self.rayleigh or any(isinstance(source, Rayleigh) for source in setup.opacity):
             if self.rayleigh and rayleigh is not None:
                 setup.note(f"{name}: its Rayleigh scattering gives way to that of the source rayleigh.")
             rayleigh = None
         kind = PreparedMixture if mixture.mean_mass is None else PreparedMixtureWithMass
-        return kind(name, mixture, absorption, rayleigh, setup.star.temperature)
-
-    def _check_chemistry(self, setup: Setup, in_file: dict[str, float]) -> None:
-        mend = "Use per-gas tables (--opacity FOLDER), or a table made for it"
-        for key, default in _SOLAR.items():
-            stated, held = getattr(self, key), in_file.get(key)
-            if stated is not None and held is not None and not math.isclose(stated, held, rel_tol=1e-3):
-                raise InputError(f"opacity.{key} is {stated:g}, but {self.path} says {held:g}. Leave it out.")
-            held, wanted = stated or held, getattr(setup.chemistry, key, None)
-            if wanted is None or math.isclose(wanted, held or default, rel_tol=1e-3):
-                continue
-            if wanted == default:
-                setup.warn(
-                    f"{self.path.name} is premixed for {key} = {held:g}, but the result's abundances and any "
-                    f"other source follow chemistry.{key} = {default:g}. Set that to {held:g}."
-                )
-            elif held:
-                raise InputError(f"chemistry.{key} is {wanted:g}, but {self.path} is for {held:g}. {mend}.")
-            else:
-                raise InputError(
-                    f"chemistry.{key} is {wanted:g}, but the composition of {self.path} is fixed. {mend}; "
-                    f"if this one was, say so with opacity.premixed.{key}={wanted:g}."
-                )
-        chosen = type(setup.chemistry).__name__
-        followed = any(type(source).__name__ not in _BLIND_TO_CHEMISTRY for source in setup.opacity)
-        if setup.chemistry is not None and chosen != "Analytic" and not followed:
-            raise InputError(
-                f"The chemistry '{chosen.lower()}' would change nothing: the composition of {self.path} is "
-                "fixed. Use per-gas tables (--opacity FOLDER), or leave the chemistry out."
-            )
-        if setup.chemistry is not None and (chosen != "Analytic" or setup.chemistry.helium != _PAPER_HELIUM):
-            what = "chemistry.helium" if chosen == "Analytic" else f"the chemistry '{chosen.lower()}'"
-            setup.warn(f"The gases premixed in {self.path.name} do not follow {what}.")
+        return kind(name, mixture, absorption, rayleigh, setup)
 
 
 def _on_grid(mixture: Mixture, grid: SpectralGrid, identity: str) -> tuple[Table, Table | None]:
@@ -123,9 +102,10 @@ def _on_grid(mixture: Mixture, grid: SpectralGrid, identity: str) -> tuple[Table
 
 class PreparedMixture:
     def __init__(
-        self, name: str, mixture: Mixture, absorption: Table, rayleigh: Table | None, star_temperature: float
+        self, name: str, mixture: Mixture, absorption: Table, rayleigh: Table | None, setup: Setup
     ) -> None:
-        self._star_temperature = star_temperature
+        self._mixture, self._star_temperature = mixture, setup.star.temperature
+        self._covered = covered_by(setup) if mixture.record else None
         self._name, self._absorption, self._rayleigh = name, absorption, rayleigh
         self._axes = mixture.absorption
         self._interpolate = Interpolator(self._axes.temperatures, self._axes.pressures)
@@ -151,7 +131,11 @@ class PreparedMixture:
         ranges = (kelvin[0], kelvin[-1]), (pressures[0], pressures[-1])
         span = self._axes.edges[0], self._axes.edges[-1]
         gap = wavelength_gap(self._name, span, atmosphere, importance, self._star_temperature)
-        return outside_range(self._name, atmosphere, importance, *ranges) + gap
+        notices = outside_range(self._name, atmosphere, importance, *ranges) + gap
+        notices += stored_limits(self._name, self._mixture, atmosphere, importance, self._star_temperature)
+        if self._covered is not None:
+            notices += missing_opacity(self._covered, atmosphere, importance)
+        return notices
 
 
 class PreparedMixtureWithMass(PreparedMixture):

@@ -45,7 +45,7 @@ def test_xarray_opens_it_with_units_on_every_variable(saved, engine):
     result, path = saved
     with xarray.open_dataset(path, engine=engine) as dataset:
         xarray.testing.assert_identical(dataset, result.to_xarray())
-        assert dataset.attrs["format_version"] == 1
+        assert dataset.attrs["format_version"] == 2
         assert dataset["mixing_ratio"].sel(species="H2O").pressure.size == 12
         for variable in dataset.variables.values():
             u.Unit(variable.attrs["units"])

@@ -1,5 +1,8 @@
 """Per-gas tables, mixed by the paper's recipe, against premixed tables that other code made from them."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pytest
 from support.opacity_files import NODES, WEIGHTS, evaluate, prepare, write_hdf5
@@ -60,3 +63,10 @@ def test_a_finely_premixed_table_gives_the_equilibrium_of_its_gases(data, tmp_pa
     on_the_fly = solve(opacity=tables, **common)
     assert premixed.converged and on_the_fly.converged
     np.testing.assert_allclose(on_the_fly.temperature, premixed.temperature, atol=3)
+
+
+@pytest.mark.parametrize("gas", ["solar", "CO2"])
+def test_the_default_steps_of_ktable_mix_keep_within_3_kelvin(data, tmp_path, gas):
+    benchmark = runpy.run_path(str(Path(__file__).parents[1] / "benchmarks" / "premixed.py"))
+    found = list(benchmark["errors"](data / "ktables/hitemp80", gas, tmp_path / "mixed.h5", seed=2, count=4))
+    assert len(found) >= 3 and all(error < 3 and not warned for error, warned in found)

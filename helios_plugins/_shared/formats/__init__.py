@@ -17,7 +17,8 @@ from . import (
     nemesis,
     picaso,
 )
-from .common import Mixture, blame
+from .common import blame
+from .mixture import Mixture
 
 FORMATS: tuple[TableFormat, ...] = (
     exomolop.TABLE,

@@ -16,8 +16,8 @@ from helios_core.tables import GasTable, PairTable
 MAX_AXIS = 50_000_000  # entries of one axis
 MAX_CONDITIONS = 100_000  # temperatures × pressures
 MAX_WHOLE = 100_000_000  # values of a table that cannot be read in pieces
-FORMAT_VERSION = 1  # of the tables that `helios ktable` writes
-_OUR_FORMATS = ("helios-rt k-table", "helios-rt cross-sections", "helios-rt HELIOS table")
+# The newest version of each kind of table that `helios ktable` writes.
+_OUR_FORMATS = {"helios-rt k-table": 1, "helios-rt cross-sections": 1, "helios-rt HELIOS table": 2}
 
 
 @attrs.frozen
@@ -27,21 +27,6 @@ class Format:
     name: str
     recognises: Callable[[Path], bool]
     read: Callable[[Path], Sequence[GasTable | PairTable]]
-
-
-@attrs.frozen(eq=False, kw_only=True)
-class Mixture:
-    """A premixed table."""
-
-    absorption: GasTable
-    """cm² a gram of the mixture."""
-    rayleigh: GasTable | None = None
-    """cm² a particle."""
-    mean_mass: Array | None = None
-    """(temperatures, pressures), g."""
-    absorbers: tuple[str, ...] = ()
-    composition: dict[str, float] = attrs.field(factory=dict)
-    """`metallicity` and `c_to_o`, where the file states them."""
 
 
 @contextlib.contextmanager
@@ -74,7 +59,7 @@ def hdf5_names(path: Path) -> set[str]:
     """The names at the root of an HDF5 file; none if it is another kind of file."""
     if not is_hdf5(path):
         return set()
-    hdf5_format(path, dict.fromkeys(_OUR_FORMATS, FORMAT_VERSION))
+    hdf5_format(path, _OUR_FORMATS)
     with open_hdf5(path) as file:
         return set(file)
 

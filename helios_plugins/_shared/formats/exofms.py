@@ -11,7 +11,8 @@ from helios_core.constants import BAR, MICRON
 from helios_core.files import read_text
 from helios_core.tables import GasTable
 
-from .common import Format, Mixture, gas_table
+from .common import Format, gas_table
+from .mixture import Mixture
 from .text import block, first_lines, lines_of, numbers_in
 
 _SIZES = re.compile(r"([1-9]\d{0,8}\s+){3}[1-9]\d{0,3}")

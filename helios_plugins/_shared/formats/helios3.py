@@ -1,5 +1,6 @@
 """HELIOS 3 tables, premixed or of one species: k-distributions or opacity sampling, in cgs or SI."""
 
+import json
 import math
 from collections.abc import Callable
 from pathlib import Path
@@ -14,7 +15,6 @@ from helios_core.tables import GasTable
 
 from .common import (
     Format,
-    Mixture,
     check_shape,
     dataset,
     edges_around,
@@ -25,6 +25,8 @@ from .common import (
     without_repeats,
     words,
 )
+from .mix_record import GROUP, read_record
+from .mixture import Mixture
 
 _RAYLEIGH = "weighted Rayleigh cross-sections"
 _SI_WORDS = {"si", "mks", "pa", "m"}
@@ -70,7 +72,25 @@ def read_mixture(path: Path) -> Mixture:
             composition={
                 key: float(file.attrs[key]) for key in ("metallicity", "c_to_o") if key in file.attrs
             },
+            record=read_record(file, mass.shape) if GROUP in file else None,
+            **_as_made(file.attrs),
         )
+
+
+def _as_made(stated: Any) -> dict[str, Any]:
+    """What `helios ktable mix` was told, read and warned of, through any number of conversions."""
+    if words(stated.get("format", "")) != "helios-rt HELIOS table":
+        return {}
+    made = {key: json.loads(stated[key]) for key in ("settings", "inputs", "warnings")}
+    warnings = made["warnings"]
+    while "converted_from" in made["settings"]:
+        made = made["settings"]["converted_from"]
+        warnings += made["warnings"]
+    return {
+        "chemistry": dict(made["settings"].get("chemistry", {})),
+        "inputs": dict(made["inputs"]),
+        "warnings": tuple(dict.fromkeys(map(str, warnings))),
+    }
 
 
 def _is_si(file: Any) -> bool:

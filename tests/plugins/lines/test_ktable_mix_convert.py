@@ -90,8 +90,19 @@ def test_mix_by_random_overlap_multiplies_transmissions(ktable, gases, tmp_path)
 
 
 def test_mix_records_its_composition_for_premixed(ktable, gases, tmp_path):
-    outcome = ktable("mix", gases, "-o", tmp_path / "m.h5", "--set", "chemistry.metallicity=10")
-    assert "At 2900 K: CO, H2O: 19 of 19 pressures" in outcome.stderr
+    outcome = ktable(
+        "mix",
+        gases,
+        "-o",
+        tmp_path / "m.h5",
+        "--set",
+        "chemistry.metallicity=10",
+        "--temperatures",
+        "500,2900",
+        "--pressures",
+        "0.1,10",
+    )
+    assert "At 2900 K: CO, H2O: 2 of 2 pressures" in outcome.stderr
     assert read_mixture(tmp_path / "m.h5").composition == {"metallicity": 10, "c_to_o": 0.5}
     with pytest.raises(helios_core.InputError, match="is for 10"):
         helios_core.Model(opacity=tmp_path / "m.h5", settings={"chemistry.metallicity": 3})
@@ -102,15 +113,6 @@ def test_mix_records_its_composition_for_premixed(ktable, gases, tmp_path):
     np.testing.assert_allclose(
         transmission(after.absorption, 1)[..., 0], transmission(before.absorption, 1).mean(axis=2), atol=0.01
     )
-
-
-def test_a_premixed_table_gives_the_equilibrium_of_its_gases(ktable, data, tmp_path):
-    folder, settings = data / "ktables" / "hitemp80", {"grid.layers": 30, "spectrum.g_points": 20}
-    ktable(
-        "mix", folder, "-o", tmp_path / "m.h5", "--temperatures", ",".join(map(str, range(500, 2501, 100)))
-    )
-    premixed, per_gas = (helios_core.solve(opacity=o, settings=settings) for o in (tmp_path / "m.h5", folder))
-    assert np.abs(premixed.temperature - per_gas.temperature).max() < 10
 
 
 @pytest.mark.parametrize(("name", "flags"), [("CO.kta", ()), ("CO_opac.h5", ("--format", "helios"))])

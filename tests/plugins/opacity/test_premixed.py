@@ -4,7 +4,7 @@ import pytest
 from support import opacity_files as files
 from support.opacity_files import K, air, evaluate, prepare, texts
 
-from helios_core import InputError, component
+from helios_core import InputError, Model, component
 from helios_core.constants import ATOMIC_MASS
 from helios_core.plugin import SpectralGrid, hooks
 
@@ -59,18 +59,30 @@ def test_a_composition_that_the_table_cannot_give_is_an_error(path, asked):
     with h5py.File(path, "r+") as file:
         file.attrs[key] = value
     assert not prepare(Premixed(path=path), chemistry=Analytic(**asked))[1].notices
-    assert f"premixed for {key}" in texts(prepare(Premixed(path=path), chemistry=Analytic())[1].notices, True)
+    assert Model(opacity=path).settings["chemistry"][key] == value
+    with pytest.raises(InputError, match=f"is for {value}. Set it to {value}"):
+        Model(opacity=path, settings={f"chemistry.{key}": getattr(Analytic(), key)})
     with pytest.raises(InputError, match=f"is for {value}"):
         prepare(Premixed(path=path), chemistry=Analytic(**{key: 1.5}))
     with pytest.raises(InputError, match=f"says {value}"):
         prepare(Premixed(path=path, **{key: 1.5}))
 
 
-def test_a_chemistry_that_no_source_follows_is_an_error(path):
+def test_a_foreign_table_takes_a_stated_chemistry_that_has_its_mean_mass(path, tmp_path):
     chemistry = component("chemistry", "constant")(mixing_ratios={"CO2": 1})
-    with pytest.raises(InputError, match="'constant' would change nothing"):
+    with pytest.raises(InputError, match=r"mean mass 2.3 u, but the chemistry 'constant' gives 44 u"):
         prepare(Premixed(path=path), chemistry=chemistry)
-    assert prepare(Premixed(path=path), component("opacity", "h-minus")(), chemistry=chemistry)[0]
+    heavy = Premixed(path=files.write_premixed(tmp_path / "heavy.h5", mass=44.0))
+    assert "State the table's gas with --chemistry" in texts(
+        prepare(heavy, chemistry=Analytic())[1].notices, True
+    )
+    notices = prepare(heavy, chemistry=chemistry)[1].notices
+    assert "taken to hold the gas of the chemistry 'constant'" in texts(notices, False)
+    assert not texts(notices, True)
+    beside = prepare(heavy, component("opacity", "h-minus")(), chemistry=chemistry)[1]
+    assert "do not follow the chemistry 'constant'" in texts(beside.notices, True)
+    with pytest.raises(InputError, match="cannot be quenched"):
+        Model(opacity=path, chemistry="quench", settings={"chemistry.kzz": 1e8})
 
 
 def test_its_rayleigh_scattering_gives_way_to_the_source_of_that_name(path):

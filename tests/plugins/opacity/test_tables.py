@@ -64,7 +64,24 @@ def test_a_table_without_abundance_gives_no_term_and_is_named(folder):
     ratios = {"H2": 0.8, "H2O": 1e-3}
     prepared, setup = prepare(Tables(path=folder))
     assert set(evaluate(prepared, air(setup.grid, ratios))) == {"H2O", "H2-H2 CIA", "Rayleigh"}
-    assert "no abundance for them: CO, H2-He CIA" in texts(review(Tables(path=folder), ratios), True)
+    assert "no abundance for them: CO, H2-He CIA" in texts(review(Tables(path=folder), ratios), False)
+    assert "no abundance for them: CO" in texts(review(Tables(path=folder, gases="H2O,CO"), ratios), True)
+
+
+def test_hundreds_of_species_get_a_short_note_or_a_short_warning(folder):
+    minor = {f"Si{n}H{m}": 2e-5 for n in range(2, 22) for m in range(2, 22)}
+    notices = review(Tables(path=folder), RATIOS | minor)
+    assert not texts(notices, True) and "and 395 more" in texts(notices, False)
+    warned = texts(review(Tables(path=folder), RATIOS | dict.fromkeys(minor, 1e-3) | {"K": 1e-7}), True)
+    assert "K (mixing ratio 1e-07)" in warned and len(warned) < 200
+
+
+@pytest.mark.filterwarnings("ignore::helios_core.ModelWarning")
+def test_a_gas_without_any_opacity_is_named_first(folder):
+    for opacity in ("builtin", folder):
+        settings = {"chemistry.mixing_ratios.SF6": 1, "grid.layers": 8}
+        result = helios_core.solve(opacity=opacity, chemistry="constant", settings=settings)
+        assert "no opacity table: SF6 (mixing ratio 1)" in result.warnings[0]
 
 
 def test_an_abundant_gas_without_a_table_is_named_only_if_it_could_absorb(folder):
