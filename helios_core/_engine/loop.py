@@ -59,8 +59,12 @@ def _follow(
     listen: Callable[[Progress], None],
     outcome: Outcome,
 ) -> None:
-    last = None
-    while len(outcome.history) < limit and (step := guarded(stepper.title, lambda: next(steps, None))):
+    last, ending = None, f"stepper.max_iterations ({limit}) was reached"
+    while len(outcome.history) < limit:
+        step = guarded(stepper.title, lambda: _next_or_reason(steps))
+        if isinstance(step, StopIteration):
+            ending = step.value or "the stepper gave up"
+            break
         if not isinstance(step, Step):
             raise stepper.fault(f"yielded a {type(step).__name__}, not a Step")
         last, state = step, step.state
@@ -76,13 +80,15 @@ def _follow(
             return
     if last is None:
         raise stepper.fault("took no step")
-    ending = (
-        f"stepper.max_iterations ({limit}) was reached"
-        if len(outcome.history) >= limit
-        else "the stepper gave up"
-    )
     fault = problem.fault(last.state) or f"temperatures may still be off by {last.change:.2g} K"
     outcome.failure = f"{ending}; {fault}"
+
+
+def _next_or_reason(steps: Iterator[Step]) -> Step | StopIteration:
+    try:
+        return next(steps)
+    except StopIteration as end:
+        return end
 
 
 @functools.cache

@@ -238,6 +238,6 @@ class Stepper(Protocol):
     def iterate(self, problem: Problem, start: Array | None) -> Iterator[Step]:
         """Move from `start`, or from `problem.first_guess()`, to equilibrium; yield a Step each iteration.
 
-        The run ends at the first Step that is settled and passes `problem.fault`, or when the stepper returns.
-        A class-level `iteration_limit` is the default of `stepper.max_iterations`.
+        The run ends at the first Step that is settled and passes `problem.fault`, or when the stepper returns,
+        perhaps with its reason in words. A class-level `iteration_limit` is the default of `stepper.max_iterations`.
         """

@@ -1,18 +1,17 @@
 """One attempt of Newton's method, from a start until it stalls. A step's `size` is its largest δ ln T."""
 
-import enum
 from collections.abc import Generator
 
 import attrs
 import numpy as np
 
-from helios_core.plugin import Array, Problem, State, Step
+from helios_core.plugin import Array, Step
 
-from ._linear import Mask, newton_step
+from ._linearisation import Jacobian, Linearisation
 from ._moves import moved, settling
 
 _NEAR = 0.05  # a size under which the balance is nearly linear
-_ROUGHLY_RIGHT = 0.02  # a size at which a coarse column has done its job
+ROUGHLY_RIGHT = 0.02  # a size at which a coarse column has done its job
 _ROUGH_ABOVE = 1e-5  # after a longer step, an old Jacobian is not yet within the criteria
 _PATIENCE = 12  # iterations without gain
 
@@ -20,33 +19,33 @@ _PATIENCE = 12  # iterations without gain
 Attempt = Generator[Step, None, tuple[Array, bool]]
 
 
-class Jacobian(enum.Enum):
-    """The kinds of Jacobian that a step can use. A cold start goes FROZEN, FULL, REUSED."""
+def attempt(model: Linearisation, temperature: Array, tolerance: float | None, near: bool) -> Attempt:
+    """With no `tolerance`, it ends once the profile is roughly right. `near` says that the start may be.
 
-    FROZEN = enum.auto()  # new, without the opacity's change with T, which misleads far from equilibrium
-    FULL = enum.auto()  # new, with that change
-    REUSED = enum.auto()  # the last full one, since a sweep without a Jacobian is several times cheaper
-    BORROWED = enum.auto()  # that of the run whose result is the start, on trial for one step
-
-
-def attempt(problem: Problem, temperature: Array, tolerance: float | None, near: bool) -> Attempt:
-    """With no `tolerance`, it ends once the profile is roughly right. `near` says that the start may be."""
-    first = Jacobian.BORROWED if problem.borrowed_jacobian else Jacobian.FULL
+    A model that probes gives up sooner: frozen steps swing on such physics, and pseudo-time does better.
+    """
+    first = Jacobian.BORROWED if model.problem.borrowed_jacobian else Jacobian.FULL
     schedule = _Schedule(first if near else Jacobian.FROZEN)
-    model, damping, watch = _LinearModel(problem), _Damping(temperature.size), _StallWatch(temperature)
+    damping, watch = _Damping(temperature.size), _StallWatch(temperature)
     while not watch.stalled:
         kind = schedule.kind
-        state = model.evaluate(temperature, kind, schedule.may_be_rough and not problem.noise)
+        model.move_to(temperature, kind, schedule.may_be_rough)
         try:
-            step = model.step(state, kind)
+            step = model.step()
+            swings = kind is Jacobian.FROZEN and watch.half_stalled and damping.engaged
+            if (swings or schedule.fell_short(step)) and model.starts_probing():
+                step, schedule.last_size = model.step(), np.inf
         except np.linalg.LinAlgError:
             break
+        state = model.state
         size, change = float(np.abs(step).max()), float(np.abs(step * temperature).max())
         trusted = kind in (Jacobian.FULL, Jacobian.REUSED)
         yield Step(state, change, trusted and tolerance is not None and settling(state, change, tolerance))
-        if tolerance is None and size < _ROUGHLY_RIGHT:
+        if tolerance is None and size < ROUGHLY_RIGHT:
             return moved(temperature, step), True
         watch.record(temperature, size)
+        if model.probing and (swings or (kind is Jacobian.FULL and schedule.misled(size))):
+            break
         if schedule.misled(size):
             schedule.fall_back()
             continue
@@ -67,6 +66,10 @@ class _Schedule:
     def may_be_rough(self) -> bool:
         """Whether the next state cannot be the last, so that single precision will do."""
         return self.kind in (Jacobian.REUSED, Jacobian.BORROWED) and self.last_size > _ROUGH_ABOVE
+
+    def fell_short(self, step: Array) -> bool:
+        """Whether a step with a full Jacobian is longer than Newton's method should leave it."""
+        return self.kind is Jacobian.FULL and np.abs(step).max() > min(0.5 * self.last_size, 2 * _NEAR)
 
     def misled(self, size: float) -> bool:
         """Whether a step is so long that its Jacobian must be wrong."""
@@ -102,36 +105,15 @@ class _Schedule:
         self.last_size = max(size, _ROUGH_ABOVE) if rough else size
 
 
-class _LinearModel:
-    """The latest Jacobian, and the convective zones of the latest step."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._jacobian = problem, problem.borrowed_jacobian
-        self._adiabat_slope: Array | None = None
-        self._convecting: Mask | None = None
-
-    def evaluate(self, temperature: Array, kind: Jacobian, rough: bool) -> State:
-        if kind in (Jacobian.REUSED, Jacobian.BORROWED):
-            return self._problem.evaluate(temperature, rough=rough)
-        state = self._problem.evaluate(temperature, "full" if kind is Jacobian.FULL else "frozen")
-        self._jacobian, self._adiabat_slope = state.kept_jacobian, state.adiabat_slope
-        return state
-
-    def step(self, state: State, kind: Jacobian) -> Array:
-        """δ ln T. Raises LinAlgError."""
-        assert self._jacobian is not None
-        if state.adiabat is None and kind is not Jacobian.FROZEN:
-            return self._jacobian.step(state.temperature, state.heating)  # inverts once, for all reuses
-        matrix = self._jacobian.at(state.temperature)
-        step, self._convecting = newton_step(state, matrix, self._convecting, self._adiabat_slope)
-        return step
-
-
 class _Damping:
     """A layer's share of its step is halved where the step reverses without shrinking, and else recovers."""
 
     def __init__(self, unknowns: int) -> None:
         self._share, self._previous = np.ones(unknowns), np.zeros(unknowns)
+
+    @property
+    def engaged(self) -> bool:
+        return bool(self._share.min() < 1)
 
     def applied(self, step: Array, kind: Jacobian) -> Array:
         # Steps with an old Jacobian swing harmlessly, so they are not compared.
@@ -156,6 +138,10 @@ class _StallWatch:
     @property
     def stalled(self) -> bool:
         return self.patience <= 0
+
+    @property
+    def half_stalled(self) -> bool:
+        return self.patience <= _PATIENCE // 2
 
     def record(self, temperature: Array, size: float) -> None:
         self.patience -= 1

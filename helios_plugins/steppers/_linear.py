@@ -1,7 +1,6 @@
-"""One Newton step: the linearised energy balance, with convection as a complementarity problem."""
+"""The energy balance linearised in ln T, and its Newton step, with convection as a complementarity problem."""
 
-from typing import NamedTuple
-
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,47 +9,53 @@ from helios_core.plugin import Array, State, balancing_step
 Mask = NDArray[np.bool_]
 
 
-def newton_step(
-    state: State, jacobian: Array, convecting: Mask | None = None, adiabat_slope: Array | None = None
-) -> tuple[Array, Mask | None]:
-    """δ ln T, and the gaps between neighbours that convect after it. Raises LinAlgError.
+@attrs.frozen(eq=False)
+class Slopes:
+    """The derivatives of a State by each ln T[j]."""
 
-    `convecting` is a guess of those gaps.
-    """
-    temperature = state.temperature
-    matrix = jacobian * temperature
-    if state.adiabat is None:
-        return balancing_step(matrix, temperature, state.heating), None
-    slack = state.adiabat - np.diff(np.log(temperature))
-    slope = np.zeros(slack.size) if adiabat_slope is None else adiabat_slope / 2
-    balance = _Balance(temperature, matrix, state.heating, slack, slope)
-    return _find_zones(balance, slack < 1e-6 if convecting is None else convecting)
-
-
-class _Balance(NamedTuple):
-    temperature: Array
-    matrix: Array  # d heating[i] / d ln T[j]
     heating: Array
-    slack: Array  # in each gap: the adiabat's ln(T[i + 1] / T[i]), less the profile's
-    slope: Array  # the derivative of that adiabat by the ln T of either neighbour
+    """(unknowns, unknowns), erg/s/cm²."""
+    adiabat: Array
+    """(gaps, unknowns). A gap lies between two neighbours."""
+
+    @classmethod
+    def of(cls, state: State) -> "Slopes":
+        """From the Jacobian that `state` was evaluated with."""
+        assert state.jacobian is not None
+        adiabat = np.zeros((state.temperature.size - 1, state.temperature.size))
+        if state.adiabat_slope is not None:
+            gaps = np.arange(len(adiabat))
+            adiabat[gaps, gaps] = adiabat[gaps, gaps + 1] = state.adiabat_slope / 2
+        return cls(state.jacobian * state.temperature, adiabat)
 
 
-def _find_zones(balance: _Balance, convecting: Mask) -> tuple[Array, Mask]:
-    """In each gap the convective flux and the slack to the adiabat are both >= 0, and one of them is 0.
+def newton_step(state: State, slopes: Slopes, convecting: Mask | None = None) -> tuple[Array, Mask | None]:
+    """δ ln T, and the gaps that convect after it, of which `convecting` is a guess. Raises LinAlgError.
 
-    Block pivoting, which falls back on single pivots when it stops gaining (Júdice & Pires 1994).
+    In each gap the convective flux and the slack to the adiabat are both >= 0, and one of them is 0. That is
+    solved by block pivoting, which falls back on single pivots when it stops gaining (Júdice & Pires 1994).
     """
-    gaps = convecting.size
-    best, fewest_wrong, patience = None, gaps + 1, 0
-    for _ in range(20 + 2 * gaps):
-        step, flux = _step_with_zones(balance, convecting)
-        slack_left = balance.slack - np.diff(step) + balance.slope * (step[1:] + step[:-1])
+    if state.adiabat is None:
+        return balancing_step(slopes.heating, state.temperature, state.heating), None
+    slack = state.adiabat - np.diff(np.log(state.temperature))
+    convecting = slack < 1e-6 if convecting is None else convecting
+    best, fewest_wrong, patience = None, slack.size + 1, 0
+    tried: set[bytes] = set()
+    for _ in range(20 + 2 * slack.size):
+        step = step_with_zones(slopes, state.temperature, state.heating, slack, convecting)
+        flux = _convective_flux(state.heating + slopes.heating @ step, convecting)
+        slack_left = slack + slopes.adiabat @ step - np.diff(step)
         wrong = np.where(convecting, flux < 0, slack_left < -1e-10)
         count = int(wrong.sum())
         if count < fewest_wrong:
-            best, fewest_wrong, patience = (step, convecting), count, 10 + gaps // 4
+            best, fewest_wrong, patience = (step, convecting), count, 10 + slack.size // 4
         if count == 0:
             break
+        if convecting.tobytes() in tried:  # going round in circles
+            if patience < 0:
+                break
+            patience, tried = 0, set()
+        tried.add(convecting.tobytes())
         patience -= 1
         if patience < 0:
             wrong[: np.flatnonzero(wrong)[-1]] = False
@@ -59,34 +64,35 @@ def _find_zones(balance: _Balance, convecting: Mask) -> tuple[Array, Mask]:
     return best
 
 
-def _step_with_zones(balance: _Balance, convecting: Mask) -> tuple[Array, Array]:
-    """The step if the `convecting` gaps are adiabatic, and the convective flux in them.
+def step_with_zones(
+    slopes: Slopes, temperature: Array, heating: Array, slack: Array, convecting: Mask
+) -> Array:
+    """The δ ln T that cancels `heating`, and `slack` in the `convecting` gaps. It is linear in both.
 
-    A zone has one energy balance, the sum of its layers', and one unknown: its layers move together.
+    A zone has one energy balance, the sum of its layers', in the row of its top layer. Each of its other rows
+    holds a layer on the adiabat of the one above.
     """
-    temperature, matrix, heating, slack, slope = balance
-    if not convecting.any():
-        return balancing_step(matrix, temperature, heating), np.zeros(slack.size)
-    starts_zone = np.concatenate([[True], ~convecting])
-    starts, zone = np.flatnonzero(starts_zone), np.cumsum(starts_zone) - 1
-    # Down a zone, step = gain × (the step of its top layer) + offset.
-    gain = np.concatenate([[1.0], np.cumprod(np.where(convecting, (1 + slope) / (1 - slope), 1.0))])
-    drift = np.concatenate([[0.0], np.cumsum(np.where(convecting, slack / (1 - slope), 0.0) / gain[1:])])
-    offset = gain * (drift - drift[starts][zone])
-    rows = _summed_by_zone(matrix, starts)
-    zone_matrix = _summed_by_zone((rows * gain).T, starts).T
-    zone_heating = np.add.reduceat(heating, starts) + rows @ offset
-    step = gain * balancing_step(zone_matrix, temperature[starts], zone_heating)[zone] + offset
-    # Summed from the top, where the terms are smallest, so that no digits are lost.
-    carried = np.where(np.append(convecting, False), heating + matrix @ step, 0.0)
-    above = np.concatenate([[0.0], np.cumsum(carried)])
-    return step, (above[starts][zone] - above[1:])[:-1]
+    matrix, residual = slopes.heating.copy(), heating.copy()
+    for top, end in _zones(convecting):
+        matrix[top], residual[top] = matrix[top:end].sum(axis=0), residual[top:end].sum()
+    gaps = np.flatnonzero(convecting)
+    matrix[gaps + 1], residual[gaps + 1] = slopes.adiabat[gaps], slack[gaps]
+    matrix[gaps + 1, gaps] += 1
+    matrix[gaps + 1, gaps + 1] -= 1
+    held = temperature.copy()
+    held[gaps + 1] = 0  # those rows are no energy balances, and have no idle term
+    return balancing_step(matrix, held, residual)
 
 
-def _summed_by_zone(rows: Array, starts: NDArray[np.integer]) -> Array:
-    """As np.add.reduceat, which is slow where most zones are single layers."""
-    sums, ends = rows[starts], [*starts[1:].tolist(), len(rows)]
-    for zone, (start, end) in enumerate(zip(starts.tolist(), ends, strict=True)):
-        if end - start > 1:
-            sums[zone] = rows[start:end].sum(axis=0)
-    return sums
+def _convective_flux(heating: Array, convecting: Mask) -> Array:
+    """Summed from the top of each zone, where the terms are smallest, so that no digits are lost."""
+    flux = np.zeros(convecting.size)
+    for top, end in _zones(convecting):
+        flux[top : end - 1] = -np.cumsum(heating[top : end - 1])
+    return flux
+
+
+def _zones(convecting: Mask) -> list[list[int]]:
+    """The top layer of each convective zone, and the layer after its last."""
+    padded = np.concatenate([[False], convecting, [False]])
+    return (np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2) + np.array([0, 1])).tolist()

@@ -10,7 +10,7 @@ from helios_core.constants import STEFAN_BOLTZMANN
 from helios_core.plugin import Array, Problem, State, Step, option
 
 from .._shared.citations import MALIK_2017
-from ._linear import newton_step
+from ._linear import Slopes, newton_step
 
 _STEPS_BETWEEN_CHECKS = 100
 
@@ -56,8 +56,7 @@ class _TimeStepper:
 
 def _distance(state: State) -> float:
     linearised = state.problem.evaluate(state.temperature, "full")
-    assert linearised.jacobian is not None
-    step, _ = newton_step(linearised, linearised.jacobian, adiabat_slope=linearised.adiabat_slope)
+    step, _ = newton_step(linearised, Slopes.of(linearised))
     return float(np.abs(step * state.temperature).max())
 
 

@@ -136,7 +136,8 @@ def test_a_column_that_cycles_ends_and_says_where(data):
         result = helios_core.solve(opacity=sources, threads=1)
     assert not result.converged and faults(result)
     assert any("pseudo-time" in note for note in result.notes)
-    assert any("keep moving" in note for note in result.notes)
+    assert any("keep moving" in note and "'premixed' changes" in note for note in result.notes)
+    assert "no stable equilibrium" in result.status and result.iterations < 200
 
 
 @pytest.mark.parametrize(
