@@ -80,7 +80,7 @@ class Model:
         The light of a text table is integrated over angle, unless this model's solver was chosen.
         """
         own = self._assembly
-        fixed = as_profile(profile, own.config.section("profile").pressure_unit)
+        fixed = as_profile(profile, **own.config.values["profile"])
         if fixed.result is None and (config := over_angle(own.config)) is not own.config:
             own = Assembly(config, own.resources, SOLVE_BINS)
         return with_warnings(run.spectrum(own, fixed, transmission), own.resources)

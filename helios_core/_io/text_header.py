@@ -17,16 +17,8 @@ HEADINGS = {
     "wavenumber": ("wavenumber", "wavenumbers", "wavenum", "waveno", "wno", "wn"),
 }  # fmt: skip
 
-_ALSO_NAMES = {
-    "a",
-    "mu",
-    "ang",
-    "au",
-    "rj",
-    "deg",
-    "fraction",
-    "frac",
-}  # too common in headings to mark a unit
+# These are too common in headings, as in R/Rsun, to mark a unit.
+_ALSO_NAMES = {"a", "mu", "ang", "au", "deg", "fraction", "frac", "rj", "rjup", "rsun", "rearth"}
 _UNIT_WORD = "|".join(sorted(SPELLINGS.keys() - _ALSO_NAMES, key=len, reverse=True))
 _UNIT_WORD = rf"(?:{_UNIT_WORD}|[µμ](?:m|bars?)|mpa|mjy|amu|°\s?[cf]|deg_?f)"
 _POWER = r"(?:(?:\^|\*\*)?[({]?-?\d[)}]?|[⁻¹²³]+)?"

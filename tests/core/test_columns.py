@@ -124,12 +124,15 @@ def test_the_advice_of_a_refusal_works_and_is_kept_in_the_result(write, helios, 
     np.testing.assert_allclose(helios_core.solve(tmp_path / "a.nc").temperature, wanted, rtol=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:The profile covers")
 def test_a_profile_s_columns_serve_in_toml_python_and_each_command(write, helios, tmp_path):
     odd, columns = write(rows("7 {k} {bar}")), "skip, T [K], P [bar]"
     settings = SMALL | {"planet.gravity": 1000}
     wanted = helios_core.spectrum(write("P(bar) T\n" + rows("{bar} {k}"), "clean.txt"), settings).flux
     toml = write(f'[profile]\ncolumns = "{columns}"\n', "a.toml")
     np.testing.assert_array_equal(helios_core.spectrum(odd, toml, settings=settings).flux, wanted)
+    own = small({"profile.columns": columns}).spectrum(odd)
+    np.testing.assert_array_equal(own.flux, small().spectrum(tmp_path / "clean.txt").flux)
     assert "400 to 2300 K" in helios("inspect", odd, "--columns", columns).stdout
     assert 'add --columns "P [bar]=N, T [K]=N"' in helios("plot", odd).stderr
     assert helios("plot", odd, "--columns", "P [bar]=3, T [K]=2", "-o", tmp_path / "a.svg").exit_code == 0
