@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import attrs
 import numpy as np
 
-from ..constants import BAR
+from ..constants import BAR, BOLTZMANN
 from .spectral import Array, SpectralGrid
 
 
@@ -37,6 +37,16 @@ class Composition:
     """g a particle."""
     heat_capacity: Array
     """At constant pressure, erg/g/K."""
+    adiabat: Array | None = None
+    """dlnT/dlnP at constant entropy, if the gas reacts or condenses. Without it, k / (mass × heat capacity)."""
+    condensates: Mapping[str, Array] = attrs.field(factory=dict)
+    """What the gas has lost to each, by formula: units for one gas particle. With rainout that is all that
+    has formed at the level or below it."""
+
+    @property
+    def adiabatic_gradient(self) -> Array:
+        """`adiabat`, or else that of an ideal gas that does not react."""
+        return BOLTZMANN / (self.mean_mass * self.heat_capacity) if self.adiabat is None else self.adiabat
 
 
 @attrs.frozen(eq=False, slots=False)

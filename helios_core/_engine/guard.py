@@ -82,19 +82,23 @@ def checked_composition(owner: Prepared, pressure: Array, temperature: Array) ->
     gas = owner.call("composition", pressure, temperature)
     if not isinstance(gas, Composition):
         raise owner.fault(f"returned a {type(gas).__name__}, not a Composition")
-    named = {"mean mass": gas.mean_mass, "heat capacity": gas.heat_capacity}
-    named |= {f"mixing ratio of {name}": ratio for name, ratio in gas.mixing_ratios.items()}
-    for what, values in named.items():
-        if np.shape(values) != pressure.shape:
-            raise owner.fault(f"returned a {what} of shape {np.shape(values)}, not {pressure.shape}")
-    table = np.array(list(named.values()), dtype=float)
-    if not (table[:2].min() > 0 and table.min() >= 0 and table.max() < np.inf):
-        for row, what in enumerate(named):
-            _check_levels(owner, what, table[row], pressure, temperature, least=1e-300 if row < 2 else 0.0)
+    ratios, optional = gas.mixing_ratios, {} if gas.adiabat is None else {"adiabat": gas.adiabat}
+    rows = [gas.mean_mass, gas.heat_capacity, *ratios.values(), *gas.condensates.values(), *optional.values()]
+    try:
+        table = np.array(rows, dtype=float)
+    except ValueError:
+        table = np.empty(0)
+    if table.shape[1:] != pressure.shape or not (table[:2].min() > 0 <= table.min() and table.max() < np.inf):
+        names = ["mean mass", "heat capacity", *(f"mixing ratio of {name}" for name in ratios)]
+        names += [*(f"amount of condensed {name}" for name in gas.condensates), *optional]
+        for row, (what, values) in enumerate(zip(names, rows, strict=True)):
+            if np.shape(values) != pressure.shape:
+                raise owner.fault(f"returned a {what} of shape {np.shape(values)}, not {pressure.shape}")
+            _check_levels(owner, what, np.asarray(values), pressure, temperature, 1e-300 if row < 2 else 0.0)
     _check_range(owner, table[0], _MASSES, pressure, temperature)
     _check_range(owner, table[0] * table[1] / BOLTZMANN, _HEAT_CAPACITIES, pressure, temperature)
-    if gas.mixing_ratios:
-        _check_range(owner, table[2:].sum(axis=0), _TOTALS, pressure, temperature)
+    if ratios:
+        _check_range(owner, table[2 : 2 + len(ratios)].sum(axis=0), _TOTALS, pressure, temperature)
     return gas
 
 

@@ -10,7 +10,7 @@ from .._contracts.atmosphere import Atmosphere, Notice, outside_range
 from .._contracts.interpolator import Interpolator
 from .._contracts.setup import Setup
 from .._contracts.spectral import Array
-from ..constants import BAR, BOLTZMANN
+from ..constants import BAR
 
 
 def adiabat(section: ConvectionSection, setup: Setup) -> Callable[[Atmosphere], Array] | None:
@@ -21,18 +21,13 @@ def adiabat(section: ConvectionSection, setup: Setup) -> Callable[[Atmosphere], 
             setup.warn("convection.adiabat has no effect without convection.enabled = true.")
         return None
     if value is None:
-        return _ideal_gas_adiabat
+        return lambda atmosphere: atmosphere.composition.adiabatic_gradient
     if not isinstance(value, Path):
         return lambda atmosphere: np.full(atmosphere.pressure.size, value)
     from .._io.adiabat_file import read_adiabat
 
     setup.use_file(value)
     return TabulatedAdiabat(value, *setup.cached(("adiabat", value, how), lambda: read_adiabat(value, *how)))
-
-
-def _ideal_gas_adiabat(atmosphere: Atmosphere) -> Array:
-    gas = atmosphere.composition
-    return BOLTZMANN / (gas.mean_mass * gas.heat_capacity)
 
 
 class TabulatedAdiabat:

@@ -28,7 +28,7 @@ def _unstable(solution: Solution) -> Iterator[Notice]:
     """How much cooler each layer would be if no lapse rate above it passed the adiabat."""
     air, gas = solution.atmosphere, solution.atmosphere.composition
     pressure, temperature = air.pressure[1::2], air.temperature[1::2]
-    adiabat = (BOLTZMANN / (gas.mean_mass * gas.heat_capacity))[2:-1:2]
+    adiabat = gas.adiabatic_gradient[2:-1:2]
     excess = np.diff(np.log(temperature)) - adiabat * np.diff(np.log(pressure))
     # What a steep stretch adds, a gentle one below it can take back.
     gained = np.concatenate([[0], np.cumsum(excess)])
@@ -55,7 +55,7 @@ def _dense_zones(solution: Solution) -> Iterator[Notice]:
 
 def _dissociating_zones(solution: Solution) -> list[Notice]:
     ratios, convecting = solution.atmosphere.composition.mixing_ratios, solution.state.convective_flux > 0
-    if "H" not in ratios or "H2" not in ratios:
+    if "H" not in ratios or "H2" not in ratios or solution.atmosphere.composition.adiabat is not None:
         return []
     atoms, molecules = (ratios[name][2::2][: convecting.size] for name in ("H", "H2"))
     if not (convecting & (atoms > 0.01) & (molecules > 0.01)).any():
@@ -63,6 +63,6 @@ def _dissociating_zones(solution: Solution) -> list[Notice]:
     return [
         Notice(
             "H2 dissociates in a convective zone. The adiabat leaves out the heat that this takes up, so it is too "
-            "steep there. Give convection.adiabat a table."
+            "steep there. Use --chemistry gibbs, or give convection.adiabat a table."
         )
     ]

@@ -1,0 +1,6 @@
+"""Thermodynamic data of gases and condensates, for the chemistry, clouds and moist air alike."""
+
+from .data import COLDEST, HOTTEST, Thermodynamics, thermodynamics
+from .saturation import latent_heat, saturation_pressure
+
+__all__ = ["COLDEST", "HOTTEST", "Thermodynamics", "latent_heat", "saturation_pressure", "thermodynamics"]

@@ -1,0 +1,1 @@
+"""The program that makes constants.json: python -m helios_plugins._shared.thermo.fit --help."""

@@ -1,0 +1,5 @@
+"""Our own equilibrium chemistry, with condensation."""
+
+from .options import Gibbs
+
+__all__ = ["Gibbs"]
