@@ -1,6 +1,7 @@
 """Whatever a release made public is still there, and means the same. tests/releases/ has a file a release."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -24,8 +25,15 @@ def losses(pinned, present, path=""):
                 yield f"{place} is now {present[key]}"
         elif key == "default" and (old, present[key]) == ("...", "None"):  # it may become optional
             continue
+        elif key == "default" and names_every_choice(pinned) and names_every_choice(present):
+            pass  # it meant "all", and still does
         elif present[key] != old:
             yield f"{place} was {old!r} and is {present[key]!r}"
+
+
+def names_every_choice(option):
+    named = set(re.findall(r"'([^']+)'", str(option["default"])))
+    return bool(named) and named == set(option.get("choices", ()))
 
 
 def broken_calls(old, new):
@@ -50,6 +58,7 @@ def test_the_first_release_is_pinned():
 
 
 A, B, C = "a positional_or_keyword", "b positional_or_keyword = 1", "c keyword_only"
+A_AND_B = {"a": {}, "b": {}}
 
 
 @pytest.mark.parametrize(
@@ -58,6 +67,9 @@ A, B, C = "a positional_or_keyword", "b positional_or_keyword = 1", "c keyword_o
         ({"f": {}}, {"g": {}}, True),
         ({"f": {}}, {"f": {}, "g": {}}, False),
         ({"default": "1"}, {"default": "2"}, True),
+        ({"default": "('a',)", "choices": {"a": {}}}, {"default": "('a', 'b')", "choices": A_AND_B}, False),
+        ({"default": "('a',)", "choices": A_AND_B}, {"default": "('a', 'b')", "choices": A_AND_B}, True),
+        ({"default": "('a', 'b')", "choices": A_AND_B}, {"default": "('a',)", "choices": A_AND_B}, True),
         ({"required": False}, {"required": True}, True),
         ({"required": True}, {"required": False}, False),
         ({"repeats": True}, {"repeats": False}, True),

@@ -33,7 +33,7 @@ class OpacitySource(Protocol):
     def opacity(self, atmosphere: Atmosphere) -> Array | Sequence[Term | ProportionalScattering]:
         """Absorption in cm²/g that broadcasts to (levels, bins), or of shape (levels, bins, g); or Terms.
 
-        A source returns the same Terms in the same order on each call.
+        A source returns the same Terms in the same order on each call, but for any that have faded to zero.
         """
 
 

@@ -30,7 +30,7 @@ def gather(
         elif any(term.slopes is None for term in own):
             nudged = [term for term in checked_opacity(source, warmer()) if isinstance(term, Term)]
             if [term.name for term in nudged] != [term.name for term in own]:
-                raise source.fault("returned other Terms when the temperature changed")
+                nudged = [next((warm for warm in nudged if warm.name == cold.name), cold) for cold in own]
             step = NUDGE * atmosphere.temperature[:, None]
             own = [_with_slopes(cold, warm, step) for cold, warm in zip(own, nudged, strict=True)]
         terms += own

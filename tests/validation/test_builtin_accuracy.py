@@ -14,16 +14,21 @@ from helios_core import Model
 from helios_core.constants import MICRON
 from helios_core.plugin import SpectralGrid
 from helios_plugins.opacity.builtin import Builtin
+from helios_plugins.opacity.builtin.distribution import Distributions
+from helios_plugins.opacity.builtin.fit.sources import gas_table
+from helios_plugins.opacity.builtin.models import fitted
 from helios_plugins.opacity.tables import Tables
 
 COOL = ("GJ 1214b", "WASP-8b", "HD 189733b", "WASP-43b")  # their photospheres are under the tables' 2000 K
 OTHER_GASES = {"NH3": 1e-4, "HCN": 1e-4, "C2H2": 1e-4, "Na": 3e-6, "K": 2e-7}
+OTHER_GASES |= {"H2S": 1e-3, "OH": 1e-3, "SiO": 1e-3, "TiO": 1e-7, "VO": 1e-8, "Fe": 5e-5}
 DEFAULT_GRID = {
     "spectrum.bins": 300,
     "spectrum.g_points": 20,
     "spectrum.shortest": 1 / 3,
     "spectrum.longest": 1e5,
 }
+UNFITTED = (800.0, 1800.0)  # K; the fit uses other temperatures of Exo_Transmit
 HOT = ("WASP-14b", "WASP-12b", "WASP-33b")
 
 
@@ -54,14 +59,15 @@ def models(data):
 
 def other_gas(data, gas):
     """The errors on HD 189733b with water and `gas`, if the gas is from the band model, and if it is left out."""
-    folder = data / "ktables/exofms"
+    (path,) = data.glob(f"*/exofms/{gas}_*")
+    water = Tables(path=data / "ktables/exofms/H2O_g8_11.txt.gz")
     ratios = {"H2": 0.85, "He": 0.1495 - OTHER_GASES[gas], "H2O": 5e-4, gas: OTHER_GASES[gas]}
     model = Model(
-        opacity=Tables(path=folder, gases=["H2O", gas]),
+        opacity=[water, Tables(path=path)],
         chemistry="constant",
         settings={"chemistry.mixing_ratios": ratios},
     )
-    reference, water = model.solve(), Tables(path=folder, gases=["H2O"])
+    reference = model.solve()
     choices = [on_bins_of(reference, gases=[gas], rayleigh=False), water], water
     return [errors(model.replace(opacity=choice).solve(), reference) for choice in choices]
 
@@ -80,16 +86,33 @@ def errors(found, reference):
     )
 
 
+def water_at_50(data, kelvin):
+    """The rms error of water's mean cross-section at R = 50 from 0.9 to 14 µm, in dex, against Exo_Transmit's.
+
+    Its samples give the mean only where lines are broad, so this is at 100 bar.
+    """
+    table = gas_table(data / "opacities/exotransmit/opacH2O.dat.gz").at([kelvin], [100])
+    table = table.between(1e4 / 14, 1e4 / 0.9).pooled(20)
+    grid = SpectralGrid(1 / np.append(table.high, table.low[-1]), SpectralGrid.even(1, 32).g_weights)
+    ours = grid.g_weights @ Distributions(fitted()["H2O"], grid).at(kelvin, table.pressure)[0]
+    return np.sqrt(np.mean(np.log10(ours / table.k[0, 0].mean(axis=1)) ** 2))
+
+
+@pytest.mark.parametrize("kelvin", UNFITTED)
+def test_water_has_its_shape_at_a_resolving_power_of_50(data, kelvin):
+    assert water_at_50(data, kelvin) < 0.1
+
+
 @pytest.fixture(scope="module")
 def pair(data):
     return models(data)
 
 
 @pytest.mark.parametrize("planet", COOL)
-def test_within_15_kelvin_and_8_per_cent_of_hitemp80(pair, planet):
+def test_within_10_kelvin_and_5_per_cent_of_hitemp80(pair, planet):
     reference, found = (model.replace(planet=planet).solve() for model in pair)
     kelvin, per_cent = errors(found, reference)
-    assert kelvin < 15 and per_cent < 8
+    assert kelvin < 10 and per_cent < 5
 
 
 @pytest.mark.parametrize("gas", OTHER_GASES)
@@ -111,3 +134,6 @@ if __name__ == "__main__":
         print_row(name, [errors(other, reference) for other in others])
     for name in OTHER_GASES:
         print_row(name, other_gas(root, name))
+    print(
+        "Water at R = 50:", *(f"{water_at_50(root, kelvin):.3f} dex at {kelvin:g} K," for kelvin in UNFITTED)
+    )

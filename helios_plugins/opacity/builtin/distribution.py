@@ -1,20 +1,18 @@
 """From a model's narrow intervals to the k-distributions of a grid's bins."""
 
-from typing import Any
-
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from helios_core.plugin import Array, SpectralGrid
 
-from .models import TOP_SCORE, Alkali, Model, Molecule, Pair
-
-Floats = NDArray[Any]  # of either precision: single is enough for k, and twice as fast
+from .alkali import Alkali
+from .bands import TEMPERATURES, Floats, Pair
+from .models import Model
+from .molecule import TOP_SCORE, Molecule
 
 # Where ln k varies less than this between a bin's intervals, their mixture is itself close to log-normal.
-_SMOOTH = 0.6
-_FAINT = np.log(1e-31)  # cm²; the shape of so weak a distribution does not matter
+_SMOOTH = 0.5
 
 
 def normal_scores(weights: Array) -> Array:
@@ -30,34 +28,50 @@ def normal_scores(weights: Array) -> Array:
 class Intervals:
     """Bins cut into narrow intervals, which lie end to end in one array."""
 
-    wavenumber: Array
+    wavenumber: Floats
     starts: NDArray[np.integer]
     counts: NDArray[np.integer]
+    whole: int
+    """How many bins at the start are one interval each, as most are on a fine grid."""
 
     @classmethod
-    def of(cls, model: Model, low: Array, high: Array) -> "Intervals":
+    def of(cls, model: Model, low: Array, high: Array, precision: type = np.float32) -> "Intervals":
         counts = model.intervals((low + high) / 2, high - low)
         starts = counts.cumsum() - counts
         place = np.arange(counts.sum()) - starts.repeat(counts) + 0.5
-        return cls(low.repeat(counts) + place * ((high - low) / counts).repeat(counts), starts, counts)
+        wavenumber = low.repeat(counts) + place * ((high - low) / counts).repeat(counts)
+        return cls(wavenumber.astype(precision), starts, counts, int(np.argmax(counts > 1)))
 
     def mean(self, values: Floats) -> Floats:
         """Over each bin, along the last axis."""
-        return np.add.reduceat(values, self.starts, axis=-1) / self.counts.astype(values.dtype)
+        if self.counts.size == self.wavenumber.size:
+            return values
+        whole = self.whole
+        sums = np.add.reduceat(values, self.starts[whole:], axis=-1)
+        return np.concatenate([values[..., :whole], sums / self.counts[whole:].astype(values.dtype)], axis=-1)
 
 
 def bin_means(pair: Pair, grid: SpectralGrid) -> Array:
-    """The coefficient of a pair at its temperatures, averaged over each bin's wavenumbers; (T, bins)."""
+    """The coefficient of a pair in cm⁵, averaged over each bin's wavenumbers; (TEMPERATURES, bins)."""
     cut = Intervals.of(pair, 1 / grid.edges[1:], 1 / grid.edges[:-1])
-    pieces = np.array_split(pair.temperatures, min(1 + cut.wavenumber.size // 100, pair.temperatures.size))
-    return np.concatenate([cut.mean(pair.coefficient(cut.wavenumber, kelvin)) for kelvin in pieces])
+    distinct, rows = np.unique(np.clip(TEMPERATURES, *pair.span), return_inverse=True)
+    # A continuum is smooth, so it is worked out at no more wavenumbers than resolve it.
+    steps = np.arange(0.001, np.log1p(cut.wavenumber.max() / 1000) + 0.004, 0.004, dtype=np.float32)
+    lattice = 1000 * np.expm1(steps)
+    logarithms = (
+        np.interp(cut.wavenumber, lattice, pair.profiles(lattice, kelvin)[1]) for kelvin in distinct
+    )
+    return np.array([cut.mean(np.exp(row)) for row in logarithms])[rows]
 
 
 def _total(mean: Floats, deviation: Floats, scores: Floats) -> Floats:
     """The sum of the log-normal parts along the first axis, at these normal scores."""
     log_k = deviation * scores
     log_k += mean
-    return np.exp(np.maximum(log_k, -85, out=log_k), out=log_k).sum(axis=0)  # float32 ends at e^-87
+    k = np.exp(np.maximum(log_k, -85, out=log_k), out=log_k)  # float32 ends at e^-87
+    for part in k[1:]:
+        k[0] += part
+    return k[0]
 
 
 class Distributions:
@@ -67,24 +81,23 @@ class Distributions:
         self._model, self._grid = model, grid
         self._scores = normal_scores(grid.g_weights).astype(np.float32)
         self._cut = Intervals.of(model, 1 / grid.edges[1:], 1 / grid.edges[:-1])
+        self._fields: tuple[float, Floats] = 0.0, np.empty(0)  # those of the last temperature
 
     def at(self, temperature: float, pressure: Array) -> Floats:
         """cm² a molecule, in single precision; (pressures, g-points, bins)."""
         cut = self._cut
-        moments = self._model.moments(cut.wavenumber, np.array([temperature]), pressure)
-        mean, deviation = (moment[:, 0].astype(np.float32) for moment in moments)
+        if self._fields[0] != temperature:
+            self._fields = temperature, self._model.fields(cut.wavenumber, temperature)
+        mean, deviation = self._model.moments(cut.wavenumber, temperature, pressure, self._fields[1])
         centre = cut.mean(mean)
         between = cut.mean((mean - centre.repeat(cut.counts, axis=-1)) ** 2)
         spread = np.sqrt(between + cut.mean(deviation**2))
         k = _total(centre[:, :, None], spread[:, :, None], self._scores[:, None])
-        strongest = np.maximum.reduceat(mean.max(axis=(0, 1)), cut.starts)
-        steep = (between.max(axis=(0, 1)) > _SMOOTH**2) & (strongest > _FAINT)
-        for count in set(cut.counts[steep].tolist()):
-            bins = np.flatnonzero(steep & (cut.counts == count))
-            members = cut.starts[bins, None] + np.arange(count)
-            k[:, :, bins] = np.exp(self._sorted(mean[..., members], deviation[..., members])).transpose(
-                0, 2, 1
-            )
+        steep = between.max(axis=0) > _SMOOTH**2
+        for count in set(cut.counts[steep.any(axis=0)].tolist()):
+            levels, bins = np.nonzero(steep & (cut.counts == count))
+            members = slice(None), levels[:, None], cut.starts[bins, None] + np.arange(count)
+            k[levels, :, bins] = np.exp(self._sorted(mean[members], deviation[members]))
         return k
 
     def _sorted(self, mean: Floats, deviation: Floats) -> Array:

@@ -1,57 +1,75 @@
-"""The closed forms as the kernels' tables, at the temperatures that a run has come to."""
+"""The closed forms as the kernels' tables, at the temperatures and pressures that a run has come to."""
 
 import threading
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
 
 from helios_core.plugin import SpectralGrid, Table
 
 from ..._shared.cache import cached_array
-from .distribution import Distributions, Floats
-from .models import Alkali, Molecule
+from .alkali import Alkali
+from .bands import TEMPERATURES, Floats
+from .distribution import Distributions
+from .molecule import Molecule
 
-_CACHE_VERSION = 1  # raise it when the formulas change what comes out
+_CACHE_VERSION = 3  # raise it when the formulas change what comes out
+_FINE = 20_000  # bins × g-points; on a finer grid a row is made about as fast as it is read
+_HOT, _NOTHING = 3000.0, np.log(1e-32)  # K and cm², by which the end of the bands is found
 
 
 class GrowingTable:
-    """The k-distributions of one gas. Most runs need a third of the temperatures, which saves time and memory.
+    """The k-distributions of one gas. A run needs few of the rows, which saves time and memory.
 
-    A row's values do not depend on when it was computed, and a Table that was handed out never changes.
+    On a coarse grid, which serves equilibria, all pressures of a temperature are made together and kept in the
+    cache. On a fine one, which serves the spectrum of one profile, each row is made alone.
+    A row's values do not depend on when it was made, and never change.
     """
 
     def __init__(self, model: Molecule | Alkali, grid: SpectralGrid) -> None:
-        self._model, self._distributions = model, Distributions(model, grid)
-        self._key = _cache_key(model, grid)
+        self._model, self._coarse = model, grid.bins * grid.g_points <= _FINE
+        self._key = f"{_CACHE_VERSION} {model.bands.tolist()} {model.shared} {model.mass} {grid.key}"
+        self._first_bin = _first_bin(model, grid)
+        self._distributions = Distributions(model, attrs.evolve(grid, edges=grid.edges[self._first_bin :]))
         self._lock = threading.Lock()
-        self._nodes = range(0)
+        self._places = np.full(TEMPERATURES.size * model.pressures.size, -1)  # of the rows that were made
         # Rows take memory only once they are filled.
-        self._whole = Table.blank(model.temperatures.size * model.pressures.size, grid.bins, grid.g_points)
-        self._table = self._whole.part(slice(0))
+        self._room = Table.blank(self._places.size, grid.bins, grid.g_points)
+        self._table = self._room.part(slice(0))
 
-    def covering(self, first: int, last: int) -> tuple[Table, int]:
-        """A table with these rows of the model's whole [T, P] table, and which of those it starts at."""
-        stride = self._model.pressures.size
+    def covering(self, rows: NDArray[np.integer]) -> tuple[Table, NDArray[np.integer]]:
+        """A table with these rows of the model's whole [T, P] table, and where in it they are."""
         with self._lock:
-            first, last = first // stride, last // stride
-            if first not in self._nodes or last not in self._nodes:
-                self._grow(range(min([first, *self._nodes]), max([last, *self._nodes]) + 1))
-            return self._table, self._nodes.start * stride
+            places = self._places[rows]
+            if places.min() < 0:
+                self._grow(rows[places < 0])
+                places = self._places[rows]
+            return self._table, places
 
-    def _grow(self, nodes: range) -> None:
+    def _grow(self, rows: NDArray[np.integer]) -> None:
         stride = self._model.pressures.size
-        for node in set(nodes) - set(self._nodes):
-            self._whole.fill(slice(node * stride, (node + 1) * stride), self._at_node(node).swapaxes(1, 2))
-        self._nodes, self._table = nodes, self._whole.part(slice(nodes.start * stride, nodes.stop * stride))
+        batch = stride if self._coarse else 1
+        for first in sorted(set((rows // batch * batch).tolist())):
+            start, values = self._table.rows, self._values(*divmod(first, stride))
+            self._room.fill(slice(start, start + batch), values.swapaxes(1, 2), self._first_bin)
+            # A new Table, for a GPU keeps its copy of the old one.
+            self._table = self._room.part(slice(start + batch))
+            self._places[first : first + batch] = start + np.arange(batch)
 
-    def _at_node(self, node: int) -> Floats:
-        pressures = self._model.pressures
+    def _values(self, node: int, level: int) -> Floats:
+        kelvin, pressures = float(TEMPERATURES[node]), self._model.pressures
+        if self._coarse:
+            return cached_array(
+                "builtin", f"{self._key} {node}", lambda: self._distributions.at(kelvin, pressures)
+            )
+        return self._distributions.at(kelvin, pressures[level : level + 1])
 
-        def make() -> Floats:
-            return self._distributions.at(self._model.temperatures[node], pressures)
 
-        return make() if self._key is None else cached_array("builtin", f"{self._key} {node}", make)
-
-
-def _cache_key(model: Molecule | Alkali, grid: SpectralGrid) -> str | None:
-    """Tabulating takes longer than a solve. Only the default grid is kept."""
-    if grid != SpectralGrid.even():
-        return None
-    return f"{_CACHE_VERSION} {model.bands.tolist()} {model.shared} {model.mass}"
+def _first_bin(model: Molecule | Alkali, grid: SpectralGrid) -> int:
+    """The bins before this lie to the blue of all the gas's bands, and stay zero."""
+    if isinstance(model, Alkali):
+        return 0
+    wavenumber = np.arange(100.0, 60000, 200, dtype=np.float32)
+    bluest = wavenumber[model.profiles(wavenumber, _HOT)[1] > _NOTHING].max() + 200
+    return int(np.clip(grid.edges.searchsorted(1 / bluest) - 1, 0, grid.bins - 1))

@@ -1,4 +1,4 @@
-"""Fit the constants of the built-in opacities to line-list tables."""
+"""Fit the constants of the built-in opacities to published ones."""
 
 import json
 import re
@@ -13,92 +13,84 @@ from helios_core import InputError
 from helios_core.files import atomic_write
 from helios_core.plugin import Array
 
-from ..models import CONSTANTS, Alkali, Model, Pair
-from .misfit import Absorptance, Continuum, constants, with_constants
+from ..alkali import Alkali
+from ..models import CONSTANTS, Model
+from .search import search
 from .starts import STARTS
-from .targets import k_tables, pair_table
+from .targets import Targets, exo_fms
+from .wings import fit_wings
 
-# Mixing ratios at which the gases typically matter. The fit spans 0.02 to 300 times these.
-_ABUNDANCES = {"H2O": 5e-4, "CO": 5e-4, "CH4": 5e-4, "CO2": 3e-5, "Na": 3e-6, "K": 2e-7}
-_TRACE = 5e-5
-# How far a constant may stray from its start for the cost of `_PULL` in the rms misfit.
-_LEEWAY = {"strength": 2.0, "power": 1.0, "red": 0.4, "blue": 0.4, "growth": 0.2, "spacing": 1.5}
-_PULL = 0.004
-_COARSELY_KNOWN = ("HCN", "NH3", "C2H2", "Na", "K")  # when hot, from 11 bands alone: they stray less
+# How far a constant may stray from its start for the cost of a gas's pull in the rms misfit.
+_LEEWAY = {
+    "strength": 2.0, "power": 1.0, "energy": 0.4, "red": 0.5, "blue": 0.5, "red_growth": 0.25,
+    "blue_growth": 0.25, "tail": 0.4, "spacing": 1.5, "roughness": 0.7,
+}  # fmt: skip
+_SHARED_LEEWAY = 0.5
+# The less its data resolve the bands, the more a gas is pulled to its start.
+_PULLS = {"H2O": 0.003, "CO": 0.004, "CO2": 0.004, "CH4": 0.004, "NH3": 0.008, "TiO": 0.008, "VO": 0.008}
+_PULL, _PAIRS_PULL = 0.015, 0.002
+# Over so short a span of T, the data cannot tell how a band changes with it.
+_KEEP_THEIR_STRENGTH = ("SO2", "OCS", "FeH", "CrH")
 
 
-def _leeway(start: Model) -> Array:
-    shared = np.full(len(start.shared), 0.5)
-    if isinstance(start, Alkali):
-        return shared * [1, 1, 1, 0.4, 0.1, 0.1]  # the bands are too wide to show where a wing bends
-    centres = np.minimum(np.exp(start.bands[:, 3]) / 2, start.bands[:, 0] / 5)
-    return np.concatenate(
-        [centres, np.repeat([_LEEWAY[name] for name in start.COLUMNS[1:]], centres.size), shared]
+def _leeway(name: str, start: Any) -> Array:
+    widths = np.exp(start.bands[:, 5:7]).mean(axis=1)
+    leeway = _LEEWAY | {"centre": widths / 2, "drift": widths / 3}
+    shared = dict.fromkeys(getattr(start, "shared", ()), _SHARED_LEEWAY)
+    if name in _KEEP_THEIR_STRENGTH:
+        leeway |= {"power": 0.0, "energy": 0.0, "drift": 0.0, "red_growth": 0.03, "blue_growth": 0.03}
+        shared |= {"thronging": 0.0, "smoothing": 0.0}
+    columns = [np.broadcast_to(leeway[column], widths.shape) for column in start.COLUMNS]
+    return np.concatenate([*columns, list(shared.values())]) / _PULLS.get(
+        name, _PAIRS_PULL if "-" in name else _PULL
     )
 
 
 def fit(name: str, data: Path, iterations: int) -> tuple[Model, float]:
-    """The fitted model and its rms misfit, by the method of Levenberg and Marquardt."""
+    """The fitted model and its rms misfit."""
     start = STARTS[name]
-    misfits: list[Any]
-    if isinstance(start, Pair):
-        misfits = [Continuum(*pair_table(data, name))]
-    else:
-        misfits = [Absorptance(start, table, _ABUNDANCES.get(name, _TRACE)) for table in k_tables(data, name)]
-    origin, leeway = constants(start), _leeway(start)
-    norm = sum(misfit.scale**2 for misfit in misfits)
-    pull = _PULL**2 * (20 if name in _COARSELY_KNOWN else 1)
-
-    def assess(shift: Array) -> tuple[float, float, Array, Array]:
-        with np.errstate(all="ignore"):  # a wild step costs NaN, and is refused
-            parts = [misfit(with_constants(start, origin + shift * leeway)) for misfit in misfits]
-            square = sum(residual @ residual for residual, _ in parts) / norm
-            gradient = (
-                sum(residual.astype(j.dtype) @ j for residual, j in parts) * leeway / norm + pull * shift
-            )
-            curvature = sum(j.T @ j for _, j in parts) * np.outer(leeway, leeway) / norm
-        return float(square + pull * shift @ shift), float(square), gradient, curvature
-
-    shift, damping = np.zeros(origin.size), 1e-2
-    cost, square, gradient, curvature = assess(shift)
-    for _ in range(iterations):
-        step = np.linalg.solve(curvature + (pull + damping) * np.eye(shift.size), -gradient)
-        trial = assess(shift + step)
-        if not trial[0] < cost:
-            damping *= 5
-            continue
-        settled = trial[0] > cost * (1 - 3e-4)
-        shift, damping, (cost, square, gradient, curvature) = shift + step, damping / 3, trial
-        if settled:
-            break
-    return with_constants(start, origin + shift * leeway), float(np.sqrt(square))
+    if isinstance(start, Alkali):
+        table = exo_fms(data, name).at([700, 900, 1100, 1500, 2000, 2500], [0.1, 1])
+        floor = table.between(4900, 7600).k[:, :, 0, 0]
+        return fit_wings(start, table.between(7500, 16400 if name == "K" else 24000), floor)
+    targets, leeway = Targets(data, name, start), _leeway(name, start)
+    if not targets.absorptances:
+        return search(start, start, leeway, targets.means, 3 * iterations)
+    rough = search(start, start, leeway / 3, targets.means, iterations // 3)[0]
+    return search(rough, start, leeway, [*targets.means, *targets.absorptances], iterations)
 
 
 def _entry(model: Model) -> dict[str, Any]:
-    shared = {name: round(value, 4) for name, value in model.shared.items()}
-    fields = attrs.asdict(model) | {"bands": model.bands.round(4).tolist(), "shared": shared}
-    return {"kind": type(model).__name__} | fields
+    entry: dict[str, Any] = (
+        {"kind": type(model).__name__} | attrs.asdict(model) | {"bands": model.bands.round(4).tolist()}
+    )
+    if "shared" in entry:
+        entry["shared"] = {name: round(value, 4) for name, value in entry["shared"].items()}
+    return entry
+
+
+def _write(entries: dict[str, Any], output: Path) -> None:
+    """One band a line."""
+    text = json.dumps({name: entries[name] for name in STARTS if name in entries}, indent=1)
+    with atomic_write(output) as draft:
+        lines = re.sub(r"\[[^\[\]]*\]", lambda row: json.dumps(json.loads(row[0])), text)
+        draft.write_text(lines + "\n", encoding="utf-8")
 
 
 @click.command()
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("gases", nargs=-1, type=click.Choice(list(STARTS)))
 @click.option("-o", "--output", type=click.Path(path_type=Path), default=CONSTANTS, help="The file to write.")
-@click.option("--iterations", default=18, show_default=True, help="At most this many for each gas.")
+@click.option("--iterations", default=24, show_default=True, help="At most this many for each gas.")
 def main(data: Path, gases: tuple[str, ...], output: Path, iterations: int) -> None:
-    """Fit all gases, or those named, to the tables under DATA/ktables. The others keep their constants."""
-    entries = json.loads(CONSTANTS.read_text(encoding="utf-8")) if gases else {}
+    """Fit all gases, or those named, to the tables under DATA. The others keep their constants."""
+    entries = json.loads(CONSTANTS.read_text(encoding="utf-8"))
     try:
         for name in gases or STARTS:
             model, misfit = fit(name, data, iterations)
             entries[name] = _entry(model)
-            click.echo(f"{name}: {constants(model).size} constants, rms misfit {misfit:.3f}")
-        # One band a line.
-        text = re.sub(
-            r"\[[^\[\]]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(entries, indent=1)
-        )
-        with atomic_write(output) as draft:
-            draft.write_text(text + "\n", encoding="utf-8")
+            click.echo(f"{name}: rms misfit {misfit:.3f}")
+        _write(entries, output)
     except InputError as error:
         raise click.UsageError(str(error)) from None
 
