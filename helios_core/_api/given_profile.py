@@ -8,16 +8,17 @@ from typing import Any, Unpack
 
 from .._config.arguments import Choices, configure
 from .._config.config import Config
-from .._config.sections import MAX_LAYERS
+from .._config.sections import MAX_LAYERS, SpectrumSection
 from .._config.spectral_grid import SPECTRUM_BINS
 from .._contracts.errors import InputError
 from .._contracts.setup import Resources
+from .._contracts.spectral import SpectralGrid
 from .._engine import run
 from .._engine.assembly import Assembly
 from .._io.files import is_hdf5
 from .._results.profiles import Profile, as_profile
 from .._results.result import Result
-from ..constants import BAR
+from ..constants import BAR, MICRON
 from .python_warnings import with_warnings
 
 _OVER_ANGLE = "multistream"
@@ -44,10 +45,11 @@ def spectrum(
         given = configure(base := Config(), config, choices)
     fixed = as_profile(profile, **given.values["profile"])
     whole = configure(base.updated(_spanning(fixed)), config, choices)
-    assembly = Assembly(whole, Resources(), SPECTRUM_BINS)
+    assembly = Assembly(_finer(whole, whole.section("spectrum")), Resources(), SPECTRUM_BINS)
     if not given.given & {"planet.gravity", "planet.mass"}:
+        whose = "the preset's" if "gravity" in whole.preset.under("planet", {}) else "HD 189733b's"
         assembly.setup.warn(
-            "Only P and T are read from a table, so the gravity is HD 189733b's. Give --planet or "
+            f"Only P and T are read from a table, so the gravity is {whose}. Give --planet or "
             "planet.gravity, or name the result file if there is one."
         )
     gases = _COMMON_GASES & {word for heading in fixed.headings for word in heading.upper().split("_")}
@@ -63,7 +65,9 @@ def spectrum(
 
 def over_angle(config: Config) -> Config:
     """With the solver for a profile from elsewhere, unless the user has chosen one or set its keys."""
-    chosen = "solver" in config.named or config.chosen("solver")[0].options
+    chosen = (
+        "solver" in config.named or config.chosen("solver")[0].options or "solver" in config.preset.choices
+    )
     return config if chosen else config.updated({"solver": _OVER_ANGLE})
 
 
@@ -72,17 +76,30 @@ def _of_result(result: Any, config: Any, choices: Mapping[str, Any]) -> Config:
     base = Config().updated_from(result, [kind for kind, choice in choices.items() if choice is not None])
     own = base.section("spectrum")
     base.values["spectrum"] = {"shortest": own.shortest, "longest": own.longest}
+    if own.g_split:
+        base.values["spectrum"] |= {"g_points": own.g_points, "g_split": own.g_split}
     whole = configure(base, config, choices)
-    whole.reference, asked = base, whole.section("spectrum")
-    if asked.bins or asked.resolution:
-        return whole
-    edges = result.wavelength_edges_um
-    if own.resolution and (own.shortest or own.longest or edges.size > SPECTRUM_BINS):
-        folds = math.log((asked.longest or edges[-1]) / (asked.shortest or edges[0]))
-        return whole.updated({"spectrum.resolution": max(own.resolution, SPECTRUM_BINS / max(folds, 1))})
-    if own.bins and (own.shortest or own.longest or own.bins > SPECTRUM_BINS):
-        return whole.updated({"spectrum.bins": max(own.bins, SPECTRUM_BINS)})
-    return whole
+    whole.reference = base
+    return _finer(whole, own)
+
+
+def _finer(config: Config, coarse: SpectrumSection) -> Config:
+    """Unless the user chooses the bins: about 3000, spaced as the `coarse` ones of an equilibrium are."""
+    asked = config.section("spectrum")
+    if any(config.values["spectrum"].get(key) for key in ("bins", "resolution", "edges")):
+        return config
+    if coarse.edges and not (asked.shortest or asked.longest):
+        return config.updated({"spectrum.edges": coarse.edges})
+    usual = SpectralGrid.even(1).edges / MICRON
+    folds = max(math.log((asked.longest or usual[1]) / (asked.shortest or usual[0])), 1)
+    has_range = (
+        coarse.shortest or coarse.longest
+    )  # without one, the tables' own bins are the finest there are
+    if coarse.resolution and (has_range or coarse.resolution * folds > SPECTRUM_BINS):
+        return config.updated({"spectrum.resolution": max(coarse.resolution, SPECTRUM_BINS / folds - 1e-9)})
+    if coarse.bins and (has_range or coarse.bins > SPECTRUM_BINS):
+        return config.updated({"spectrum.bins": max(coarse.bins, SPECTRUM_BINS)})
+    return config
 
 
 def _spanning(profile: Profile) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from .._contracts.setup import Resources
 from .._contracts.transfer import Device
 from .._engine import run
 from .._engine.assembly import Assembly
+from .._engine.solution import Solution
 from .._results.profiles import as_profile
 from .._results.result import Result
 from .given_profile import over_angle
@@ -22,8 +23,8 @@ class Model:
     """A planet with its components chosen and its files read.
 
     `config` is a TOML file, a mapping of settings, or a result to repeat. The choices are those of
-    `helios solve`, as names, paths or component objects; `opacity` may be a list. `settings` maps keys such
-    as "planet.gravity" to values, and wins over the rest.
+    `helios solve`, such as `preset` and `planet`, as names, paths or component objects; `opacity` may be a
+    list. `settings` maps keys such as "planet.gravity" to values, and wins over the rest.
     """
 
     def __init__(self, config: Any = None, **choices: Unpack[Choices]) -> None:
@@ -39,6 +40,8 @@ class Model:
                     for option in fields_of(choice.cls):
                         entry.pop(option, None)
                     entry["name"] = component
+        for key in own.config.estimates:  # so that they go on following the other keys
+            del settings["planet"][key]
         return Model, (settings,)
 
     def replace(self, config: Any = None, **choices: Unpack[Choices]) -> "Model":
@@ -74,6 +77,14 @@ class Model:
         """
         return with_warnings(run.equilibrium(self, self._assembly, start), self._assembly.resources)
 
+    def solution(self, start: Any = None, *, fixed: bool = False, like: Solution | None = None) -> Solution:
+        """For tools that run many models: the equilibrium with no Result made, no warning and no event.
+
+        Look at its `failure`. With `fixed`, `start` is the temperature of each layer and any floor, and stays.
+        `like` is a nearby solution: its Jacobian speeds a search up, and a fixed profile keeps its radius's level.
+        """
+        return run.solution(self._assembly, start, fixed, like)
+
     def spectrum(self, profile: Any, transmission: bool = False) -> Result:
         """The spectrum of a fixed profile, a Result or a file, on this model's layers and spectral grid.
 
@@ -98,7 +109,7 @@ def solve_many(models: Iterable[Model], starts: Sequence[Any] | None = None) -> 
     Each result is what `model.solve(start)` gives. Make the models with `Model.replace`, so that they share
     their tables.
     """
-    from .._engine.batching import solve_together
+    from .batching import solve_together
 
     members = list(models)
     if not all(isinstance(model, Model) for model in members):

@@ -1,13 +1,17 @@
 """`helios list-plugins`."""
 
+import inspect
 import shutil
 import sys
 import textwrap
+from collections.abc import Mapping
 from typing import Any
 
 import click
 
-from .._config.options import as_toml, describe_options
+from .._config.keys import flatten
+from .._config.options import as_toml, describe_options, plain
+from .._config.preset import load_preset, preset_settings
 from .._contracts import registry
 from .._contracts.errors import PluginError
 from .text import print_json, say
@@ -20,13 +24,13 @@ from .text import print_json, say
 def command(kind: str | None, name: str | None, as_json: bool) -> None:
     """List the components and whether each can run here; with KIND and NAME, show the options of one.
 
-    KIND is opacity, chemistry, star, solver, stepper or backend.
+    KIND is opacity, chemistry, star, solver, stepper, backend, preset or sampler.
     """
     if kind and name:
         described = _describe(registry.find(kind.lower(), name), in_full=True)
         return print_json(described) if as_json else _print_one(described)
     rows = []
-    for entries in map(registry.entries, [kind.lower()] if kind else registry.KINDS):
+    for entries in map(registry.entries, [kind.lower()] if kind else registry.listed_kinds()):
         for entry in entries:
             row = _describe(entry)
             if rivals := [
@@ -37,6 +41,11 @@ def command(kind: str | None, name: str | None, as_json: bool) -> None:
     if not kind:
         registry.collect("helios_commands")
         rows += [_row(entry, "", reason) for entry, reason in registry.broken_hooks]
+    if kind and kind.lower() == "preset" and not as_json:
+        for row in rows:
+            _print_one(row)
+            say("", err=False)
+        return None
     return print_json(rows) if as_json else _print_table(rows)
 
 
@@ -51,9 +60,27 @@ def _describe(entry: registry.Entry, in_full: bool = False) -> dict[str, Any]:
     except PluginError as error:
         return _row(entry, "", f"cannot be imported: {error.__cause__!r}")
     row = _row(entry, registry.summary(cls), registry.unavailable(cls))
-    if in_full:
+    if entry.kind == "preset":
+        row |= _preset(entry, cls)
+    elif in_full:
         row |= {"options": describe_options(cls), "citations": list(getattr(cls, "citations", ()))}
     return row
+
+
+def _preset(entry: registry.Entry, source: Any) -> dict[str, Any]:
+    try:
+        preset = load_preset(entry.name)
+    except PluginError as error:
+        return {"available": False, "reason": str(error)}
+    settings = {".".join(key): plain(value) for key, value in flatten(preset_settings(source))}
+    if preset.beside:
+        settings["beside any opacity"] = [choice.name for choice in preset.beside]
+    about = "" if isinstance(source, Mapping) else inspect.getdoc(source) or ""
+    return {
+        "summary": about.partition("\n")[0],
+        "about": about.partition("\n")[2].strip(),
+        "settings": settings,
+    }
 
 
 def _hanging(start: str, text: str) -> None:
@@ -81,6 +108,13 @@ def _print_one(row: dict[str, Any]) -> None:
     _hanging("  ", row["summary"])
     if not row["available"]:
         _hanging("  ", f"Cannot run here: {row['reason']}")
+    if row["kind"] == "preset":
+        for line in row.get("about", "").splitlines():
+            say(f"  {line}", err=False)
+        say("\nSets" if row.get("settings") else "\nIt sets nothing.", err=False)
+        for key, value in row.get("settings", {}).items():
+            say(f"  {key} = {as_toml(value)}", err=False)
+        return
     prefix = f"opacity.{row['name']}" if row["kind"] == "opacity" else row["kind"]
     say("\nOptions" if row.get("options") else "\nNo options.", err=False)
     for option in row.get("options", ()):

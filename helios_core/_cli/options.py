@@ -11,6 +11,7 @@ import click
 from .._contracts.errors import InputError
 
 _MODEL_FLAGS = (
+    ("preset", "NAME", "Today's physics for a giant, a dwarf or a rocky planet. [default: paper]"),
     ("planet", "NAME", "Such as WASP-39b; any, after `helios data fetch planets`. [default: HD189733b]"),
     ("opacity", "NAME|FILE|FOLDER", "An opacity source; repeat it to add more. [default: builtin]"),
     ("chemistry", "NAME", "[default: analytic]"),

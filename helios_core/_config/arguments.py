@@ -8,6 +8,7 @@ from .config import Config
 
 
 class Choices(TypedDict, total=False):
+    preset: str | None
     planet: str | None
     solver: Any
     stepper: Any
@@ -20,7 +21,7 @@ class Choices(TypedDict, total=False):
 
 
 def configure(base: Config, config: Any, choices: Mapping[str, Any]) -> Config:
-    """Later wins: `config`, then the named choices, then `settings`."""
+    """Later wins: the preset, `config`, then the named choices, then `settings`."""
     for name in choices.keys() - Choices.__annotations__:
         hint = suggest(name, Choices.__annotations__)
         raise InputError(
@@ -34,4 +35,6 @@ def configure(base: Config, config: Any, choices: Mapping[str, Any]) -> Config:
         settings = {"backend.threads": named.pop("threads"), **settings}
     chosen = {f"{section}.name": value for section, value in named.items()}
     base = base.as_asked or base
+    if "preset" in named:  # the file's keys may be of its components
+        base = base.updated({"preset": named["preset"]})
     return (base if config is None else base.updated_from(config, named)).updated(chosen).updated(settings)

@@ -22,10 +22,17 @@ def _unusual(config: Config) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for section, values in config.values.items():
         usual = {name: field.default for name, field in fields_of(SECTIONS[section]).items()}
-        usual |= config.implied(section) if section in ("planet", "star") else {}
+        usual |= (
+            config.implied(section) if section in ("planet", "star") else config.preset.under(section, {})
+        )
         found |= {f"{section}.{key}": value for key, value in values.items() if value != usual[key]}
     for kind, choices in config.choices.items():
-        if (names := [choice.name for choice in choices]) != [DEFAULT_COMPONENTS[kind]]:
+        usual_names = [choice.name for choice in config.preset.choices.get(kind, ())] or [
+            DEFAULT_COMPONENTS[kind]
+        ]
+        if (
+            names := [choice.name for choice in choices if choice not in config.preset.beside]
+        ) != usual_names:
             found["opacity.sources" if kind == "opacity" else f"{kind}.name"] = names
         for choice in choices:
             found |= {f"{choice.section}.{key}": plain(value) for key, value in choice.unusual().items()}

@@ -44,6 +44,8 @@ class Choice:
     instance: Any = None
     label: str | None = None
     """Tells repeated opacity sources apart."""
+    defaults: Mapping[str, Any] = attrs.field(factory=dict)
+    """A preset's options, which lie under the user's."""
 
     def __str__(self) -> str:
         return f"{self.kind} '{self.label or self.name}'"
@@ -58,7 +60,7 @@ class Choice:
             raise InputError(
                 f"{self.section}.{path[0]}: the {self} has no such option. {suggest(path[0], fields)}"
             )
-        known = {path[0]: getattr(self.instance, path[0], None), **self.options}
+        known = {path[0]: getattr(self.instance, path[0], None), **self.defaults, **self.options}
         try:
             value = with_option(self.cls, known, path, value, folder)
         except OptionError as error:
@@ -68,6 +70,7 @@ class Choice:
     def unusual(self) -> dict[str, Any]:
         """The options that are set to something other than their defaults."""
         defaults = {described["name"]: described["default"] for described in describe_options(self.cls)}
+        defaults |= plain(self.defaults)
         return {name: value for name, value in self.options.items() if plain(value) != defaults[name]}
 
     def inheriting(self, old: "Choice", folder: Path) -> tuple["Choice", list[Notice]]:
@@ -96,16 +99,17 @@ class Choice:
     def build(self) -> Any:
         if reason := registry.unavailable(self.cls):
             raise PluginError(f"The {self} cannot run here: {reason}")
-        if self.instance is not None and not self.options:
+        given = {**self.defaults, **self.options}
+        if self.instance is not None and not given:
             return self.instance
         fields = fields_of(self.cls)
         for name, field in fields.items():
-            if self.instance is None and field.default is attrs.NOTHING and name not in self.options:
+            if self.instance is None and field.default is attrs.NOTHING and name not in given:
                 meaning = field.metadata.get("help", "")
                 if name == "path" and os.path.exists(self.name):
                     meaning = f"For the file or folder of that name, write ./{self.name}"
                 raise InputError(f"The {self} needs {self.section}.{name}. {meaning}".strip())
-        options = {fields[name].alias: value for name, value in self.options.items()}
+        options = {fields[name].alias: value for name, value in given.items()}
         try:
             return self.cls(**options) if self.instance is None else attrs.evolve(self.instance, **options)
         except OptionError as error:

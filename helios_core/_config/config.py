@@ -4,7 +4,7 @@ import functools
 import os
 import re
 import tomllib
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,12 @@ from .._contracts.errors import InputError, suggest
 from .._io.files import is_hdf5, read_text
 from .._results.result import Result
 from .choice import Choice, choose, fields_of, with_option
+from .keys import Key, flatten, spelling
 from .named_planet import NamedPlanet, gravity_from_mass, named_planet, set_value, settle_weight
 from .options import OptionError, plain
+from .preset import Preset, load_preset
 from .sections import DEFAULT_COMPONENTS, SECTIONS
 
-Key = tuple[str, ...]
 _NO_BREAK_OUTSIDE_TEXT = re.compile(r"""("[^"\n]*"|'[^'\n]*')|\xa0""")  # as pasted from a web page
 
 
@@ -37,6 +38,7 @@ class Config:
         self.reference: Config | None = None  # what `changed` compares with, if not the defaults
         self.as_asked: Config | None = None  # what it was before a table brought its chemistry along
         self.named: frozenset[str] = frozenset()  # the kinds whose component is not left to the default
+        self.preset = Preset()
         self._planet: NamedPlanet | None = None  # if one was named
         self._lacking: Mapping[Key, str] = {}  # what another code's file leaves to the user, and the error
         self._beside: tuple[Choice, ...] = ()  # its sources that outlast the next choice of opacity
@@ -49,9 +51,25 @@ class Config:
         return new
 
     def section(self, name: str) -> Any:
-        values = self.values[name]
-        derived = {"gravity": gravity_from_mass(values)} if name == "planet" and "mass" in values else {}
-        return _section(name, tuple((values | derived).items()))
+        values = self.preset.under(name, self.values[name])
+        if name == "planet":
+            values |= {key: value for key, (value, _) in self.estimates.items()}
+            values |= {"gravity": gravity_from_mass(values)} if "mass" in values else {}
+        return _section(name, tuple(values.items()))
+
+    @property
+    def estimates(self) -> dict[str, tuple[Any, str]]:
+        """Keys of the planet that the preset works out from the others, each with a note that says so."""
+        if not self.preset.estimates:
+            return {}
+        planet, star = (
+            _section(s, tuple(self.preset.under(s, self.values[s]).items())) for s in ("planet", "star")
+        )
+        return {
+            key: found
+            for key, found in self.preset.estimates(planet, star).items()
+            if key not in self.values["planet"]
+        }
 
     def chosen(self, kind: str) -> list[Choice]:
         if self._lacking:
@@ -68,16 +86,18 @@ class Config:
     def _chosen(self, kind: str) -> list[Choice]:
         if kind not in self.choices:
             name = DEFAULT_COMPONENTS[kind]
-            self.choices[kind] = [choose(kind, "cpu" if name == "auto" else name, Path())]
+            usual = self.preset.choices.get(kind) or [choose(kind, "cpu" if name == "auto" else name, Path())]
+            self.choices[kind] = self.preset.adopt(kind, list(usual))
         return self.choices[kind]
 
     def updated(self, settings: Mapping[str, Any], folder: Path | None = None) -> "Config":
         """With nested or dotted `settings` applied. Relative paths are taken from `folder`."""
         new, folder = self._copy(), folder or Path()
-        items = list(_flatten(settings))
-        for key, value in sorted(items, key=lambda item: item[0][1] not in ("name", "sources")):
-            new._set(key, value, folder, dict(items))
-        settle_weight(new.values["planet"], dict(items))
+        items = flatten(settings)
+        beside = dict(items)
+        for key, value in items:
+            new._set(key, value, folder, beside)
+        settle_weight(new.values["planet"], beside)
         return new
 
     def updated_from(self, source: Any, replaced: Container[str] = ()) -> "Config":
@@ -95,12 +115,12 @@ class Config:
                     set_value(new.values[name], key, value)
             new.choices = self._copy().choices | new.choices
             new.named |= self.named
+            if not source.preset.name:
+                new._use_preset(self.preset)
             new.reference = self.reference
             return new
         if isinstance(source, Result):
-            new = self.updated(_without_absent(source.settings, replaced))
-            new.recorded_inputs = source.inputs
-            return new
+            return self._repeating(source, replaced)
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"A configuration is a file, a mapping or a Result, not {source!r}.")
         path = Path(source)
@@ -114,15 +134,57 @@ class Config:
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         new.notices += tuple(notices)
-        new._lacking = {key: f"{path}: {text}" for key, text in _flatten(lacking)}
-        if foreign and "opacity" in names and ("opacity", "sources") in dict(_flatten(settings)):
+        new._lacking = {key: f"{path}: {text}" for key, text in flatten(lacking)}
+        if foreign and "opacity" in names and ("opacity", "sources") in dict(flatten(settings)):
             new._beside = tuple(new.choices["opacity"])
+        return new
+
+    def _repeating(self, result: Result, replaced: Container[str]) -> "Config":
+        """A result holds every key, so it does not depend on what its preset has since become."""
+        settings, bare = _without_absent(result.settings, replaced), self._copy()
+        name = settings.pop("preset", {}).get("name")
+        bare._use_preset(Preset())
+        new = bare.updated(settings)
+        preset = load_preset(name) if name and registry.knows("preset", name) else Preset(name)
+        new.preset = attrs.evolve(preset, choices={}, estimates=None, is_spent=True)
+        new.recorded_inputs = result.inputs
+        return new
+
+    def _name_preset(self, name: Any) -> None:
+        if (preset := load_preset(name)).name == self.preset.name:
+            return
+        if not self.preset.is_spent:
+            self._use_preset(preset)
+        elif (preset.name, self.preset.name) != ("paper", None):
+            text = f"The preset '{preset.name}' has no effect, since a result holds every key."
+            self.notices += (Notice(f"{text} To take only its temperatures, give it as --start.", effect=1),)
+
+    def _use_preset(self, preset: Preset) -> None:
+        """The options that the user has set so far stay."""
+        old, self.preset, before = self.preset, preset, self.choices
+        self.choices = {}
+        for kind, choices in before.items():
+            if kind in self.named:
+                added = [c for c in choices if c in old.beside]
+                self.choices[kind] = preset.adopt(kind, [c for c in choices if c not in added])
+            elif any(choice.options for choice in choices):
+                self.choices[kind] = [
+                    self._inheriting(self._chosen(kind)[0], choices[:1], Path()),
+                    *self._chosen(kind)[1:],
+                ]
+
+    def _inheriting(self, new: Choice, replaced: list[Choice], folder: Path) -> Choice:
+        for old in replaced:
+            new, notices = new.inheriting(old, folder)
+            self.notices += tuple(notices)
         return new
 
     def _set(self, key: Key, value: Any, folder: Path, beside: Mapping[Key, Any]) -> None:
         section, path = key[0], key[1:]
         supplied: list[Key] = [(section, path[-1])]
-        if key == ("planet", "name"):
+        if section == "preset":
+            self._name_preset(value)
+        elif key == ("planet", "name"):
             self._planet = named_planet(str(value), beside)
             self._planet.apply(self.values)
             supplied += self._planet.values
@@ -148,22 +210,20 @@ class Config:
             values = value if isinstance(value, list | tuple) else [value]
             if not values:
                 raise InputError("opacity.sources is empty. Name at least one, such as builtin.")
-            self.choices[kind] = [*(choose(kind, item, folder) for item in values), *self._beside]
+            chosen = [*(choose(kind, item, folder) for item in values), *self._beside]
+            self.choices[kind] = self.preset.adopt(kind, chosen)
             self._beside = ()
             return
         if kind == "backend":
             self.auto_backend = isinstance(value, str) and value.strip().lower() == "auto"
             value = "cpu" if self.auto_backend else value
-        new = choose(kind, value, folder)
-        for old in self.choices.get(kind, ()):
-            new, notices = new.inheriting(old, folder)
-            self.notices += tuple(notices)
-        self.choices[kind] = [new]
+        (new,) = self.preset.adopt(kind, [choose(kind, value, folder)])
+        self.choices[kind] = [self._inheriting(new, self.choices.get(kind, []), folder)]
 
     def _set_option(self, kind: str, path: Key, value: Any, folder: Path) -> None:
         choices = self._chosen(kind)
         owners = [i for i, choice in enumerate(choices) if path[0] in fields_of(choice.cls)]
-        named = [i for i, choice in enumerate(choices) if path[0] == _spelling(choice.label or choice.name)]
+        named = [i for i, choice in enumerate(choices) if path[0] == spelling(choice.label or choice.name)]
         if kind == "opacity" and named and (len(path) > 1 or isinstance(value, Mapping)):
             items = [(path[1:], value)] if len(path) > 1 else [((k,), v) for k, v in value.items()]
             owners = named
@@ -179,7 +239,7 @@ class Config:
                 "sources of one name a label each."
             )
         for (name, *rest), item in items:
-            choices[owners[0]] = choices[owners[0]].set((_spelling(name), *rest), item, folder)
+            choices[owners[0]] = choices[owners[0]].set((spelling(name), *rest), item, folder)
 
     def _unknown(self, key: Key) -> InputError:
         section, name = key[0], ".".join(key)
@@ -201,10 +261,14 @@ class Config:
         return InputError(f"There is no key '{name}'{context}. {hint}")
 
     def implied(self, section: str) -> dict[str, Any]:
-        """The values in a section that follow from the planet's name, or from its mass."""
+        """The values in a section that follow from the preset, the planet's name or its mass."""
         planet = self._named_planet()
-        preset = planet.values if planet.is_known else {}
-        values = {key: value for (owner, key), value in preset.items() if owner == section and key != "name"}
+        named = planet.values if planet.is_known else {}
+        own = {key: value for (owner, key), value in named.items() if owner == section and key != "name"}
+        of_preset = self.preset.under(section, {})
+        values = of_preset | own if self._planet else own | of_preset
+        if section == "planet":
+            values |= {key: value for key, (value, _) in self.estimates.items()}
         if section == "planet" and "mass" in self.values["planet"]:
             values["gravity"] = self.section("planet").gravity
         return values
@@ -242,7 +306,10 @@ class Config:
             )
         if self.auto_backend:
             whole["backend"]["name"] = "auto"
-        return whole
+        for section, values in self.preset.values.items():  # or the preset would fill them in again
+            whole[section] |= {key: "none" for key in values if self.values[section].get(key, 0) is None}
+        known = self.preset.name and (not self.preset.is_spent or registry.knows("preset", self.preset.name))
+        return ({"preset": {"name": self.preset.name}} if known else {}) | whole
 
 
 @functools.lru_cache(maxsize=256)
@@ -274,29 +341,6 @@ def _names(replaced: Container[str]) -> dict[str, tuple[str, ...]]:
         for kind, value in choices.items()
         if kind in DEFAULT_COMPONENTS and kind != "backend"
     }
-
-
-def _spelling(key: str) -> str:
-    return key.strip().lower().replace("-", "_")
-
-
-def _flatten(settings: Mapping[str, Any]) -> Iterator[tuple[Key, Any]]:
-    for dotted, value in settings.items():
-        section, *path = str(dotted).split(".")
-        section = _spelling(section)
-        if section not in SECTIONS:
-            homes = [name for name, cls in SECTIONS.items() if section in fields_of(cls) and not path]
-            hint = f"Did you mean '{homes[0]}.{section}'?" if homes else suggest(section, SECTIONS)
-            raise InputError(f"There is no section '{section}', in '{dotted}'. {hint}")
-        if path:
-            yield (section, _spelling(path[0]), *(part.strip() for part in path[1:])), value
-        elif isinstance(value, Mapping):
-            yield from _flatten({f"{section}.{key}": item for key, item in value.items()})
-        elif section == "planet" or section in DEFAULT_COMPONENTS:
-            yield (section, "name"), value
-        else:
-            keys = ", ".join(f"{section}.{name}" for name in fields_of(SECTIONS[section]))
-            raise InputError(f"'{section}' is a section, not a key. Set one of {keys}.")
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

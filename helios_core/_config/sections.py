@@ -28,6 +28,12 @@ class PlanetSection:
     redistribution: float = option(
         2 / 3, minimum=0, maximum=1, help="f: 1/4 for the whole globe, 2/3 for the day side, 0 for no star."
     )
+    radius_at: str | None = option(
+        None,
+        choices=("transit", "photosphere", "surface", "reference-pressure"),
+        help="What `radius` is the radius of. With it, an eclipse has the photosphere's area and gravity falls "
+        "with height; without, as in the paper, the radius is at reference_pressure and serves for every bin.",
+    )
     reference_pressure: float = option(
         10.0, unit="bar", above=0, help="Where the altitude is zero; the bottom, if that is higher up."
     )
@@ -68,6 +74,16 @@ class SpectrumSection:
     bins: int | None = option(None, minimum=1, maximum=MAX_BINS, help="Bins, even in wavenumber.")
     resolution: float | None = option(None, above=0, help="A constant λ/Δλ, in place of bins.")
     g_points: int | None = option(None, minimum=1, maximum=MAX_G_POINTS, help="Gauss points in each bin.")
+    g_split: float | None = option(
+        None, minimum=0.5, maximum=0.999, help="Give half of the g-points to the line cores, past this g."
+    )
+    edges: tuple[float, ...] | None = option(
+        None,
+        unit="um",
+        minimum=1e-3,
+        maximum=1e7,
+        help="The edges of the bins, in place of the other keys for them.",
+    )
     shortest: float | None = option(None, unit="um", minimum=1e-3, help="The blue end.")
     longest: float | None = option(None, unit="um", above=0, maximum=1e7, help="The red end.")
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from .._contracts.errors import InputError
-from .._contracts.spectral import MAX_BINS, SpectralGrid
+from .._contracts.spectral import MAX_BINS, Array, SpectralGrid, gauss_points
 from ..constants import MICRON
 from .sections import SpectrumSection
 
@@ -19,6 +19,29 @@ def asked_grid(asked: SpectrumSection, default: SpectralGrid) -> SpectralGrid:
     """`default`, changed by whichever keys the user has set."""
     if asked == SpectrumSection():
         return default
+    if asked.edges is None:
+        return _grid(tuple(_edges(asked, default).tolist()), _g_weights(asked, default))
+    if asked.bins or asked.resolution or asked.shortest or asked.longest:
+        raise InputError(
+            "spectrum.edges is set beside bins, resolution, shortest or longest. Keep it or them."
+        )
+    if len(asked.edges) < 2 or np.any(np.diff(asked.edges) <= 0):
+        raise InputError("spectrum.edges must be two or more wavelengths, in rising order.")
+    return _grid(tuple(edge * MICRON for edge in asked.edges), _g_weights(asked, default))
+
+
+_grid = functools.lru_cache(maxsize=8)(SpectralGrid)
+
+
+def _g_weights(asked: SpectrumSection, default: SpectralGrid) -> tuple[float, ...]:
+    count = asked.g_points or default.g_points
+    if asked.g_split and count > 1:
+        weak, strong = (gauss_points(points)[1] for points in (count - count // 2, count // 2))
+        return (*(asked.g_split * weak), *((1 - asked.g_split) * strong))
+    return tuple(default.g_weights if count == default.g_points else gauss_points(count)[1])
+
+
+def _edges(asked: SpectrumSection, default: SpectralGrid) -> Array:
     if asked.bins and asked.resolution:
         raise InputError("spectrum.bins and spectrum.resolution are both set. Keep one.")
     shortest = asked.shortest * MICRON if asked.shortest else default.edges[0]
@@ -42,5 +65,4 @@ def asked_grid(asked: SpectrumSection, default: SpectralGrid) -> SpectralGrid:
             (default.edges > shortest * (1 + 1e-9)) & (default.edges < longest * (1 - 1e-9))
         ]
         edges = np.concatenate([[shortest], inner, [longest]])
-    keep_weights = asked.g_points in (None, default.g_points)
-    return SpectralGrid(edges, default.g_weights if keep_weights else even_grid(1, asked.g_points).g_weights)
+    return edges

@@ -37,7 +37,8 @@ def first_temperatures(start: Any, config: Config, pressure: Array, layers: int)
         return as_profile(start, **config.values["profile"]).on(pressure, layers)
     if isinstance(start, str | numbers.Real) or np.ndim(start) == 0:
         return np.full(pressure.size, _Checked(start=start).start)
-    values = np.array([_Checked(start=value).start for value in start])
+    plain = type(start) is np.ndarray and start.dtype.kind == "f" and np.all((start >= 1) & (start <= 1e6))
+    values = start if plain else np.array([_Checked(start=value).start for value in start])
     if values.size not in (layers, pressure.size):
         raise InputError(f"start: {values.size} temperatures were given for {layers} layers.")
     return np.append(values, values[-1])[: pressure.size]

@@ -19,7 +19,9 @@ _HEADER = """\
 
 def template(config: Config) -> str:
     """Every key with its meaning. Those left at their defaults are commented out."""
-    lines = [_HEADER]
+    presets = ", ".join(entry.name for entry in registry.entries("preset"))
+    key = "preset" if config.preset.name else "# preset"
+    lines = [_HEADER, _line(key, config.preset.name or "paper", f"A set of defaults. One of: {presets}."), ""]
     for section, cls in SECTIONS.items():
         lines += [f"# {registry.summary(cls)}", f"[{section}]"]
         own, implied = config.values[section], config.implied(section)
@@ -28,12 +30,12 @@ def template(config: Config) -> str:
             name = "auto" if section == "backend" and config.auto_backend else choices[0].name
             others = ", ".join(entry.name for entry in registry.entries(section))
             lines.append(_line("name", name, f"One of: {others}."))
-            lines += _option_lines(choices[0].cls, choices[0].options, {})
+            lines += _option_lines(choices[0].cls, choices[0].options, plain(choices[0].defaults))
         lines += _option_lines(cls, own, implied)
         for source in choices if section == "opacity" else ():
             lines += ["", "[[opacity.sources]]", _line("name", source.name, registry.summary(source.cls))]
             lines += [_line("label", source.label, "")] if source.label else []
-            lines += _option_lines(source.cls, source.options, {})
+            lines += _option_lines(source.cls, source.options, plain(source.defaults))
         lines.append("")
     return "\n".join(lines)
 

@@ -132,6 +132,17 @@ def helios_random_overlap(terms: Sequence[Term], grid: SpectralGrid, device: Dev
     """The k-distributions of several gases as one, their lines taken as uncorrelated; with slopes if any has."""
 
 
+@hookspec(firstresult=True)
+def helios_radius_level(solution: Solution) -> float | None:
+    """The pressure (dyn/cm²) of the level that `planet.radius_at` names. Do not use `solution.altitude`."""
+
+
+@hookspec(firstresult=True)
+def helios_open_output(path: Path) -> Any:
+    """If a tool of yours wrote the file: an object for `helios plot`, `export` and `cite`. It has `plot(path)`;
+    `tables`, each a mapping of Variables; `best`, a Result; and `attributes`, with "citations" and "inputs"."""
+
+
 @hookspec
 def helios_result_variables(solution: Solution) -> Mapping[str, Variable] | None:
     """More variables for the result of a run."""

@@ -102,9 +102,18 @@ class _Registered:
         return [self._component]
 
 
+@functools.cache
+def listed_kinds() -> tuple[str, ...]:
+    """Those of a model's components, then presets, and any that a tool has an entry-point group for."""
+    groups = sorted(
+        point.group.partition(".")[2] for point in _entry_points() if point.group.startswith("helios.")
+    )
+    return tuple(dict.fromkeys((*KINDS, "preset", *groups)))
+
+
 def _check_kind(kind: str) -> None:
-    if kind not in KINDS:
-        raise InputError(f"There is no kind of component '{kind}'. {suggest(kind, KINDS)}")
+    if kind not in listed_kinds():
+        raise InputError(f"There is no kind of component '{kind}'. {suggest(kind, listed_kinds())}")
 
 
 def collect(hook: str) -> list[Any]:
@@ -130,7 +139,11 @@ def entries(kind: str) -> list[Entry]:
     _check_kind(kind)
     found = [Entry(kind, p.name, p, p.load) for p in _entry_points() if p.group == f"helios.{kind}"]
     offered = collect("helios_components")
-    found += [Entry(k, name, cls.__module__, _returning(cls)) for k, name, cls in offered if k == kind]
+    found += [
+        Entry(k, name, getattr(c, "__module__", "__main__"), _returning(c))
+        for k, name, c in offered
+        if k == kind
+    ]
     return sorted(found, key=lambda entry: entry.name)
 
 

@@ -11,7 +11,7 @@ from .._config.config import Config
 from .._config.own_chemistry import with_own_chemistry
 from .._config.spectral_grid import asked_grid, even_grid
 from .._contracts import registry
-from .._contracts.atmosphere import Planet, Star
+from .._contracts.atmosphere import Notice, Planet, Star
 from .._contracts.errors import InputError
 from .._contracts.setup import Resources, Setup
 from .._contracts.spectral import Array
@@ -46,6 +46,7 @@ class Assembly:
                 f"{MAX_LAYERS_TIMES_BINS:.0e}. Lower grid.layers or spectrum.bins."
             )
         setup.notices.extend(config.notices)
+        setup.notices.extend(Notice(text, warning=False) for _, text in config.estimates.values())
         if fixed := _ask_sources(config, "fixed_chemistry", setup):
             chemistry = prepare(config.chosen("chemistry")[0], fixed, setup, self.levels.size // 2)
         else:

@@ -84,10 +84,11 @@ def starlight_outside(model: Prepared, flux: Array, setup: Setup) -> float:
 
 def _rescaling(flux: Array, outside: float, star: StarSection, setup: Setup) -> float:
     inside = 1 - share_outside(flux, star.temperature)
-    if inside < 0.001:
+    if inside < 0.001 and star.conserve_flux:
         raise InputError(
             f"Less than 0.1% of the light of a {star.temperature:g} K star is in the spectral grid "
-            f"({_span(setup)}). Check star.temperature, or use opacities that cover the star's light."
+            f"({_span(setup)}). Check star.temperature, or use opacities that cover the star's light. "
+            "For a window of a spectrum, set star.conserve_flux = false."
         )
     if outside > 1e-3:
         fate = "the rest is scaled up to make good" if star.conserve_flux else "it is dropped"

@@ -21,7 +21,6 @@ from .solution import Solution
 
 FLUX = "erg s-1 cm-2"
 SPECTRAL_FLUX = "erg s-1 cm-2 cm-1"
-KM = 1e5
 
 
 def report(
@@ -97,9 +96,6 @@ def _layers(solution: Solution) -> dict[str, Variable]:
     variables = {
         "pressure": Variable(("layer",), air.pressure[1::2] / BAR, "bar", "pressure at the layer's centre"),
         "temperature": Variable(("layer",), air.temperature[1::2], "K", "temperature at the layer's centre"),
-        "altitude": Variable(
-            ("layer",), solution.altitude[1::2] / KM, "km", "altitude, with constant gravity"
-        ),
         "mean_mass": Variable(("layer",), air.mean_mass[1::2] / ATOMIC_MASS, "u", "mean molecular mass"),
         "residual_heating": Variable(
             ("layer",), state.residual[:layers], FLUX, "net energy gain of the layer"
@@ -125,7 +121,6 @@ def _interfaces(solution: Solution) -> dict[str, Variable]:
     return {
         "interface_pressure": Variable(at, air.pressure[::2] / BAR, "bar", "pressure at the interface"),
         "interface_temperature": Variable(at, air.temperature[::2], "K", "temperature at the interface"),
-        "interface_altitude": Variable(at, solution.altitude[::2] / KM, "km", "altitude of the interface"),
         "flux_up": Variable(at, fluxes.up, FLUX, "upward radiative flux"),
         "flux_down": Variable(at, fluxes.down, FLUX, "downward radiative flux, the beam included"),
         "flux_direct": Variable(

@@ -9,7 +9,9 @@ import numpy as np
 
 from .._contracts.kept_jacobian import KeptJacobian
 from .._contracts.spectral import Array
+from .._contracts.transfer import Fluxes
 from .._results.result import Result
+from .loop import Outcome
 from .physics import Physics
 from .solution import Solution
 
@@ -44,20 +46,21 @@ class WarmStart:
         return temperature * ((starlight + internal) / before) ** 0.25
 
 
-_left_by = weakref.WeakKeyDictionary[Result, WarmStart]()
+_left_by = weakref.WeakKeyDictionary[Result | Solution, WarmStart]()
 
 
-def remember(result: Result, jacobian: KeptJacobian, solution: Solution, physics: Physics) -> None:
-    _left_by[result] = WarmStart(
-        jacobian=jacobian,
-        unknowns=solution.state.temperature.size,
-        starlight=physics.incident_flux,
-        absorbed=solution.starlight.heating if solution.starlight else None,
-        internal=physics.internal_flux,
-    )
+def remember(owner: Result | Solution, outcome: Outcome, starlight: Fluxes | None, physics: Physics) -> None:
+    if outcome.state and outcome.jacobian and not outcome.failure:
+        _left_by[owner] = WarmStart(
+            jacobian=outcome.jacobian,
+            unknowns=outcome.state.temperature.size,
+            starlight=physics.incident_flux,
+            absorbed=starlight.heating if starlight else None,
+            internal=physics.internal_flux,
+        )
 
 
 def left_by(start: Any, unknowns: int) -> WarmStart | None:
-    """If `start` is a result from this process, with that many temperatures."""
-    found = _left_by.get(start) if isinstance(start, Result) else None
+    """If `start` is from this process, with that many temperatures."""
+    found = _left_by.get(start) if isinstance(start, Result | Solution) else None
     return found if found and found.unknowns == unknowns else None

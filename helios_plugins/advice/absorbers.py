@@ -43,7 +43,7 @@ def review_absorbers(solution: Solution) -> Iterator[Notice]:
         )
         yield Notice(
             f"{', '.join(names[:-1])} and {names[-1]} are left out, but at these temperatures they would {effect}. "
-            "Use --chemistry gibbs, with opacities that have them, as builtin does.",
+            "Use --preset giant or dwarf, or --chemistry gibbs, with opacities that have them.",
             effect=0.3,
         )
 

@@ -63,6 +63,11 @@ def _mistakes(solution: Solution) -> list[Rule]:
             ("star.log_g", "star.metallicity"),
             "the star is a black body. Choose a model of its spectrum with --star",
         ),
+        (
+            settings["planet"].get("radius_at") in ("transit", "photosphere", "surface"),
+            ("planet.reference_pressure",),
+            'planet.radius_at places the radius. Set that to "reference-pressure"',
+        ),
         ("path" not in settings["heating"], ("heating.*",), "heating.path is not set"),
         (
             "opacity.mixing" in solution.changed
@@ -93,6 +98,7 @@ def _leftovers(solution: Solution) -> list[Rule]:
     of_star |= {key for key in solution.changed if key.startswith("star.")}
     bar = settings["planet"]["reference_pressure"]
     return [
+        (solution.setup.grid.g_points == 1, ("spectrum.g_split",), "there is only one g-point"),
         (dark, tuple(of_star - needed), "there is no star"),
         (
             settings["star"]["name"] == "file" and not os.path.isdir(settings["star"]["path"]),

@@ -6,11 +6,15 @@ import numpy as np
 
 from helios_core.plugin import Notice, Solution, Variable
 
+from .._shared.radius import is_placed
+
 
 def review_radius(solution: Solution, variables: Mapping[str, Variable]) -> Iterator[Notice]:
     planet = solution.settings["planet"]
     seen = variables.get("transit_radius" if solution.transmission else "photosphere_radius")
     on_floor = solution.column.surface_temperature is not None and not solution.profile_from
+    if is_placed(solution):
+        return
     if seen is None or on_floor or planet["reference_pressure"] != 10 or solution.reference_pressure < 1e7:
         return
     microns = variables["wavelength"].values
@@ -18,7 +22,7 @@ def review_radius(solution: Solution, variables: Mapping[str, Variable]) -> Iter
     if not np.isfinite(areas).any() or (excess := float(np.nanmedian(areas)) - 1) < 0.01:
         return
     from_catalogue = "name" in planet and "planet.radius" not in solution.changed
-    mend = "Set planet.reference_pressure to where a transit sees, about 1e-3 bar."
+    mend = "Set planet.radius_at = transit, as --preset giant does."
     if solution.transmission:
         why = (
             "is a catalogue's, measured in transit" if from_catalogue else "may have been measured in transit"

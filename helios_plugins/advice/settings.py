@@ -33,5 +33,15 @@ def review_settings(solution: Solution) -> Iterator[Notice]:
 
     needed, given = _PLANET_KEYS + _STAR_KEYS * (solution.stellar_flux is not None), solution.given
     inherited = [key for key in needed if key not in given]
+    if "preset" not in settings and not solution.profile_from:
+        on_floor = solution.column.surface_temperature is not None and settings["grid"]["bottom"] < 500
+        which = "rocky" if on_floor else "dwarf" if solution.stellar_flux is None else "giant"
+        text = f"The defaults are the physics of Malik et al. (2017). For today's, try --preset {which}."
+        yield Notice(text, warning=False, effect=1)
     if inherited and "name" not in planet:
-        yield Notice(f"Not set, and so those of HD 189733b: {', '.join(inherited)}.", warning=False)
+        whose = (
+            "HD 189733b"
+            if settings.get("preset", {}).get("name") in (None, "paper", "giant")
+            else "the preset"
+        )
+        yield Notice(f"Not set, and so those of {whose}: {', '.join(inherited)}.", warning=False)

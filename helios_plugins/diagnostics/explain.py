@@ -36,6 +36,16 @@ def pressure_and_radius(solution: Solution, level: Array) -> Array:
     return np.array([pressure, distance_from_centre(altitude, solution.setup.planet.radius)])
 
 
+def photosphere_radius(solution: Solution) -> Array:
+    """cm in each bin. It is planet.radius where there is no light, or the solver does not say whence it comes."""
+    radius, light = solution.setup.planet.radius, solution.fluxes.contribution
+    if light is None:
+        return np.full(solution.setup.grid.bins, radius)
+    lit = light.sum(axis=0) > 1e-280
+    level = np.where(lit, _median_level(light / np.where(lit, light.sum(axis=0), np.nan)), 0)
+    return np.where(lit, pressure_and_radius(solution, level)[1], radius)
+
+
 def _emission(solution: Solution) -> dict[str, Variable]:
     light = solution.fluxes.contribution
     if light is None:

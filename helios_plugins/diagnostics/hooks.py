@@ -15,11 +15,19 @@ if TYPE_CHECKING:
 def helios_result_variables(solution: Solution) -> Mapping[str, Variable]:
     from .explain import explain
     from .optical_depth import optical_depth_one
+    from .radius import altitudes
     from .starlight import starlight
 
-    variables = starlight(solution) | explain(solution) | optical_depth_one(solution)
+    variables = altitudes(solution) | starlight(solution) | explain(solution) | optical_depth_one(solution)
     if solution.transmission:
         from .transit import transit
 
         variables |= transit(solution)
     return variables
+
+
+@hookimpl(trylast=True)
+def helios_radius_level(solution: Solution) -> float:
+    from .radius import radius_level
+
+    return radius_level(solution)

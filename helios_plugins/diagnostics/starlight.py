@@ -4,6 +4,9 @@ import numpy as np
 
 from helios_core.plugin import Array, Solution, Variable
 
+from .._shared.radius import is_placed
+from .explain import photosphere_radius
+
 _SPECTRUM = ("wavelength",)
 _FLUX, _SPECTRAL_FLUX = "erg s-1 cm-2", "erg s-1 cm-2 cm-1"
 _LAMBERT = 2 / 3  # a Lambert sphere's geometric albedo over its spherical one (Seager 2010, chapter 3)
@@ -19,7 +22,8 @@ def starlight(solution: Solution) -> dict[str, Variable]:
     # The column's own share of the starlight stands for the heat that it gets, and not for what is seen: at
     # eclipse the whole day side is lit by the whole star.
     geometric_albedo = _LAMBERT * _ratio(diffuse.spectrum, incident)
-    glow = _ratio(solution.thermal_spectrum, star) * (radius / setup.star.radius) ** 2
+    glowing = photosphere_radius(solution) if is_placed(solution) else radius
+    glow = _ratio(solution.thermal_spectrum, star) * (glowing / setup.star.radius) ** 2
     depth = glow + np.nan_to_num(geometric_albedo) * (radius / setup.planet.semi_major_axis) ** 2
     return {
         "stellar_flux": Variable(_SPECTRUM, star / widths, _SPECTRAL_FLUX, "flux at the star's surface"),

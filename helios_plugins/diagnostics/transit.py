@@ -26,52 +26,61 @@ def transit(solution: Solution) -> dict[str, Variable]:
             f"There is no transit spectrum: at {pressure[0] / BAR:.2g} bar the atmosphere is unbound or larger "
             f"than the star. {mend} planet.gravity, planet.radius and star.radius."
         )
-    blocked = _blocked(solution, _slant_columns(solution, radius))
+    seen, blocked = transit_radius(solution, solution.altitude, slice(0, setup.grid.bins))
     _review(solution, blocked)
-    # The disc under the bottom is opaque.
-    area = radius[-1] ** 2 - np.diff(radius**2) @ (blocked[1:] + blocked[:-1]) / 2
-    probed = np.exp(np.interp(-np.sqrt(area), -radius, np.log(pressure)))
+    probed = np.exp(np.interp(-seen, -radius, np.log(pressure)))
     at = ("wavelength",)
     return {
         "transit_pressure": Variable(at, probed / BAR, "bar", "pressure at the radius seen in transit"),
-        "transit_depth": Variable(at, area / setup.star.radius**2, "1", "transit depth"),
-        "transit_radius": Variable(at, np.sqrt(area) / JUPITER_RADIUS, "R_jup", "radius seen in transit"),
+        "transit_depth": Variable(at, (seen / setup.star.radius) ** 2, "1", "transit depth"),
+        "transit_radius": Variable(at, seen / JUPITER_RADIUS, "R_jup", "radius seen in transit"),
     }
 
 
-def _slant_columns(solution: Solution, radius: Array) -> Array:
+def transit_radius(solution: Solution, altitude: Array, bins: slice) -> tuple[Array, Array]:
+    """cm in each of the `bins`; and (rays, bins), the share of the starlight that each ray loses."""
+    radius = distance_from_centre(altitude, solution.setup.planet.radius)
+    blocked = _blocked(solution, _slant_columns(solution, altitude, radius), bins)
+    # The disc under the bottom is opaque.
+    return np.sqrt(radius[-1] ** 2 - np.diff(radius**2) @ (blocked[1:] + blocked[:-1]) / 2), blocked
+
+
+def _slant_columns(solution: Solution, altitude: Array, radius: Array) -> Array:
     """g/cm² as (rays, levels), such that the optical depth of the ray that grazes a level is this @ κ.
 
     Between two levels κ is linear in ln P, and the density exponential, as hydrostatic balance has it.
     """
-    pressure, altitude, planet = solution.atmosphere.pressure, solution.altitude, solution.setup.planet
-    thickness, folds = -np.diff(altitude)[:, None], np.diff(np.log(pressure))[:, None]
-    density_at_top = pressure[:-1, None] * folds / (thickness * planet.gravity)
+    pressure, planet = solution.atmosphere.pressure, solution.setup.planet
+    thickness, folds = -np.diff(altitude), np.diff(np.log(pressure))
+    density_at_top = pressure[:-1] * folds / (thickness * planet.gravity)
+    ray, shell = np.tril_indices(radius.size, -1)  # each ray crosses the shells above its level
+    outer, inner = (
+        np.sqrt((radius[at] - radius[ray]) * (radius[at] + radius[ray])) for at in (shell, shell + 1)
+    )
+    distance = np.sqrt(radius[ray] ** 2 + (inner + (outer - inner) * (_NODES[:, None] + 1) / 2) ** 2)
+    down = (altitude[shell] - planet.radius * (1 - planet.radius / distance)) / thickness[shell]
+    mass = (
+        density_at_top[shell] * (outer - inner) * np.exp(folds[shell] * down)
+    )  # the weights sum to 2: in and out
     columns = np.zeros((radius.size, radius.size))
-    for ray in range(1, radius.size):
-        ends = np.sqrt((radius[: ray + 1] - radius[ray]) * (radius[: ray + 1] + radius[ray]))[:, None]
-        length = ends[:-1] - ends[1:]
-        distance = np.hypot(radius[ray], ends[1:] + length * _NODES)
-        down = (altitude[:ray, None] - planet.radius * (1 - planet.radius / distance)) / thickness[:ray]
-        mass = 2 * density_at_top[:ray] * np.exp(folds[:ray] * down) * length  # in and out
-        columns[ray, :ray] = (mass * (1 - down)) @ _WEIGHTS
-        columns[ray, 1 : ray + 1] += (mass * down) @ _WEIGHTS
+    columns[ray, shell] = _WEIGHTS @ (mass * (1 - down))
+    columns[ray, shell + 1] += _WEIGHTS @ (mass * down)
     return columns
 
 
-def _blocked(solution: Solution, columns: Array) -> Array:
+def _blocked(solution: Solution, columns: Array, bins: slice) -> Array:
     """(rays, bins): the share of the starlight that is absorbed or scattered out of each ray."""
     grid, levels = solution.setup.grid, len(columns)
     terms = tuple(term for term in solution.column.terms if term.light != "thermal")
     patches = attrs.evolve(solution.column, terms=terms).patches()  # the limb is covered as the planet is
     blocked = np.zeros((levels, grid.bins))
     step = max(_VALUES_AT_ONCE // (levels * grid.g_points), 8)
-    for (share, column), start in itertools.product(patches, range(0, grid.bins, step)):
-        bins = slice(start, start + step)
-        absorption, scattering, _ = column.opacity(bins)
+    for (share, column), start in itertools.product(patches, range(bins.start, bins.stop, step)):
+        some = slice(start, min(start + step, bins.stop))
+        absorption, scattering, _ = column.opacity(some)
         depth = columns @ (absorption + scattering).reshape(levels, -1)
-        blocked[:, bins] -= share * np.expm1(-depth).reshape(absorption.shape) @ grid.g_weights
-    return blocked
+        blocked[:, some] -= share * np.expm1(-depth).reshape(absorption.shape) @ grid.g_weights
+    return blocked[:, bins]
 
 
 def _review(solution: Solution, blocked: Array) -> None:

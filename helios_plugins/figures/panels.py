@@ -18,13 +18,13 @@ def legend(owner: Any, handles: Sequence[Any], names: Sequence[str], **options: 
         text.set_parse_math(False)
 
 
-def _pressure_axis(axes: Any) -> None:
+def pressure_axis(axes: Any) -> None:
     axes.set(yscale="log", ylabel="Pressure (bar)")
     axes.yaxis.set_inverted(True)
     axes.margins(y=0)
 
 
-def _wavelength_axis(axes: Any) -> None:
+def wavelength_axis(axes: Any) -> None:
     from matplotlib import ticker
 
     axes.set(xscale="log", xlabel="Wavelength (µm)")
@@ -55,7 +55,7 @@ def _steps(
     shown, edges = lit_range(result, starlight)
     axes.stairs(values[shown], edges, baseline=None, color=colour)
     axes.set(ylabel=label)
-    _wavelength_axis(axes)
+    wavelength_axis(axes)
 
 
 def profile(axes: Any, result: Result, colour: str) -> None:
@@ -69,7 +69,7 @@ def profile(axes: Any, result: Result, colour: str) -> None:
         bottom = result["interface_pressure"][-1]
         axes.plot(result.surface_temperature, bottom, "o", color=colour, markersize=4, clip_on=False)
     axes.set(xlabel="Temperature (K)")
-    _pressure_axis(axes)
+    pressure_axis(axes)
 
 
 def eclipse(axes: Any, result: Result, colour: str) -> None:
@@ -113,8 +113,8 @@ def contribution(axes: Any, result: Result, colour: str) -> None:
     axes.figure.colorbar(mesh, cax=bar, label="Share of the flux in a decade of pressure")
     line = axes.stairs(result["photosphere_pressure"][shown], edges, baseline=None, color="C1", linewidth=0.8)
     axes.legend([line], ["photosphere"], loc="upper left")
-    _pressure_axis(axes)
-    _wavelength_axis(axes)
+    pressure_axis(axes)
+    wavelength_axis(axes)
 
 
 def opacity(axes: Any, result: Result, colour: str) -> None:
@@ -132,7 +132,7 @@ def opacity(axes: Any, result: Result, colour: str) -> None:
     if parts:
         legend(axes, patches[::-1], [name for name, _, _ in parts][::-1], **_BESIDE)
     axes.set(ylim=(0, 1), xlim=edges[[0, -1]], ylabel="Share of the opacity at the photosphere")
-    _wavelength_axis(axes)
+    wavelength_axis(axes)
 
 
 def abundances(axes: Any, result: Result, colour: str) -> None:
@@ -145,7 +145,7 @@ def abundances(axes: Any, result: Result, colour: str) -> None:
     if lines:
         legend(axes, lines, result["species"][order], **_BESIDE)
     axes.set(xscale="log", xlim=(1e-12, 2), xlabel="Volume mixing ratio")
-    _pressure_axis(axes)
+    pressure_axis(axes)
 
 
 def starlight(axes: Any, result: Result, colour: str) -> None:
@@ -156,7 +156,7 @@ def starlight(axes: Any, result: Result, colour: str) -> None:
         place = (0.97, 0.04 + 0.06 * len(axes.texts))
         axes.text(*place, f"{floor:.0%} in the floor", color=colour, ha="right", transform=axes.transAxes)
     axes.set(xlabel="Share of starlight absorbed in a decade of P")
-    _pressure_axis(axes)
+    pressure_axis(axes)
 
 
 def convergence(axes: Any, result: Result, colour: str) -> None:

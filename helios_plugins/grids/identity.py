@@ -30,7 +30,7 @@ def identity(
     facts |= {f"the file {path}": digest for path, digest in sorted(inputs.items())}
     facts |= {f"the {kind} '{name}'": origin for (kind, name), origin in plugins.items()}
     facts |= {"the version of helios-rt": __version__, "the settings": _digest(cases)}
-    return json.dumps(facts, default=_fingerprint)
+    return json.dumps(facts, default=fingerprint)
 
 
 def difference(old: str, new: str) -> str | None:
@@ -43,10 +43,10 @@ def difference(old: str, new: str) -> str | None:
 
 
 def _digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, default=_fingerprint, sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(value, default=fingerprint, sort_keys=True).encode()).hexdigest()
 
 
-def _fingerprint(value: Any) -> Any:
+def fingerprint(value: Any) -> Any:
     """For objects: their code and their content, as far as those can be told in another session."""
     if isinstance(value, np.ndarray) and value.dtype.kind != "O":
         return [value.shape, hashlib.sha256(np.ascontiguousarray(value).data).hexdigest()]

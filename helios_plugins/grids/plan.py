@@ -13,7 +13,7 @@ from helios_core import InputError, Model, PluginError
 
 from ..workers.settings import is_object
 from .points import Axis, Points, in_words, is_numeric
-from .settings import dotted, look_up, notices, whole_settings
+from .settings import dotted, leaving_to_preset, look_up, notices, whole_settings
 from .variations import Variations, canonical
 from .work import Task
 
@@ -106,6 +106,8 @@ class Plan:
 
     def _without_defaults(self, settings: dict[str, Any], model: Model) -> dict[str, Any]:
         """What the user left to the default planet is left to it on the workers, so that their models say so."""
+        if "preset" in settings:
+            return leaving_to_preset(settings, model)
         own, defaults, given = dict(settings), dotted(self._root.settings), model.given | {"star.name"}
         for section in ("planet", "star"):
             own[section] = {

@@ -6,7 +6,7 @@ from pathlib import Path
 from helios_core import InputError
 from helios_core.files import read_cells
 
-_KEY = r"(?:[a-z]+(?:\.[\w+-]+)+|planet|star|opacity|chemistry|solver|stepper|backend)"
+_KEY = r"(?:[a-z]+(?:\.[\w+-]+)+|preset|planet|star|opacity|chemistry|solver|stepper|backend)"
 _HEADING = re.compile(rf"({_KEY})\s*(?:\[(.*)\]|\((.*)\))?", re.IGNORECASE)
 _REMARKS = re.compile(r"(?:note|comment|remark)s?", re.IGNORECASE)
 

@@ -59,6 +59,17 @@ def whole_settings(model: Model, given: list[Mapping[str, Any]]) -> dict[str, An
     return settings
 
 
+def leaving_to_preset(settings: dict[str, Any], model: Model) -> dict[str, Any]:
+    """A preset may work a key of the planet out from the others, so what the user has not set stays unset."""
+    if "preset" not in settings:
+        return settings
+    given = model.given | {"star.name"}
+    return settings | {
+        section: {name: value for name, value in settings[section].items() if f"{section}.{name}" in given}
+        for section in ("planet", "star")
+    }
+
+
 def _complete(kind: str, section: dict[str, Any], item: Mapping[str, Any], mentioned: set[str]) -> None:
     if has_object := is_object(item.get("name")):
         section["name"] = item["name"]

@@ -1,6 +1,6 @@
 """The continuum of the negative hydrogen ion, by the fits of John (1988)."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -17,6 +17,7 @@ from helios_core.plugin import (
     Table,
     Term,
     gauss_points,
+    option,
     outside_range,
 )
 
@@ -71,8 +72,46 @@ class HMinus:
         "pages = {189}}",
     )
 
-    def prepare(self, setup: Setup) -> "_Continuum":
-        return setup.cached(("h-minus", setup.grid), lambda: _tabulate(setup.grid))
+    optional: bool = option(
+        False, help="Absorb only beside tables of single gases that lack H⁻, and if the chemistry gives it."
+    )
+
+    def prepare(self, setup: Setup) -> Any:
+        continuum = setup.cached(("h-minus", setup.grid), lambda: _tabulate(setup.grid))
+        return _IfGiven(continuum if _is_missing(setup) else None) if self.optional else continuum
+
+
+def _is_missing(setup: Setup) -> bool:
+    """The sources of tables import this one, so they are known here by their methods."""
+    tabulated = [
+        entry.key
+        for source in setup.opacity
+        if hasattr(source, "absorbers")
+        for entry in source.absorbers(setup)
+    ]
+    return (
+        any(hasattr(source, "gases") for source in setup.opacity)
+        and not any(hasattr(source, "mixture") for source in setup.opacity)
+        and not {("H-",), ("H", "e-")} & set(tabulated)
+    )
+
+
+@attrs.frozen(eq=False)
+class _IfGiven:
+    continuum: "_Continuum | None"
+
+    def _serving(self, atmosphere: Atmosphere) -> "_Continuum | None":
+        return (
+            self.continuum
+            if self.continuum and atmosphere.composition.mixing_ratios.keys() >= {*_SPECIES}
+            else None
+        )
+
+    def opacity(self, atmosphere: Atmosphere) -> list[Term]:
+        return continuum.opacity(atmosphere) if (continuum := self._serving(atmosphere)) else []
+
+    def review(self, atmosphere: Atmosphere, importance: Array) -> list[Notice]:
+        return continuum.review(atmosphere, importance) if (continuum := self._serving(atmosphere)) else []
 
 
 def _tabulate(grid: SpectralGrid) -> "_Continuum":

@@ -113,7 +113,7 @@ class PerGasSource:
                     )
                 covered |= _keys(source.gases)
             elif isinstance(source, HMinus):
-                if any(entry.key in (("H-",), ("H", "e-")) for entry in own):
+                if not source.optional and any(entry.key in (("H-",), ("H", "e-")) for entry in own):
                     raise InputError(f"H- would count twice: in {self.location()} and in h-minus. Drop one.")
                 covered.add(("H-",))
         return None if any(isinstance(source, Premixed) for source in setup.opacity) else covered

@@ -12,8 +12,8 @@ from .._config.choice import Choice
 from .._contracts.spectral import Array
 from .._contracts.table import Table
 from .._contracts.transfer import Device, Job
+from .._engine.assembly import Assembly
 from .._results.result import Result
-from .assembly import Assembly
 
 MOST_COLUMNS = 64
 Solve = Callable[[int, Choice, Device], Result]  # solves the model of that index on that back end
