@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import re
 import shutil
+import zipfile
 import zlib
 from pathlib import Path
 
@@ -65,6 +66,8 @@ def verify(path: Path, suffix: str, expected: str | None) -> str:
 def _looks_whole(path: Path, suffix: str, start: bytes) -> bool:
     if suffix in (".h5", ".hdf5"):
         return is_hdf5(path) and _opens(path)
+    if suffix == ".zip":
+        return zipfile.is_zipfile(path)  # by its directory, which is at its end
     if suffix == ".fits":
         return start.startswith(b"SIMPLE  =") and path.stat().st_size % _FITS_BLOCK == 0
     return bool(start and re.match(_TEXT_STARTS.get(suffix, b""), start))

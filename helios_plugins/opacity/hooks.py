@@ -1,10 +1,19 @@
-"""Recognising opacity files. This module loads on every run, so it imports the readers late."""
+"""Opacity files, and the variables of clouds. This module loads on every run, so it imports them late."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from helios_core.plugin import hookimpl
+
+
+@hookimpl
+def helios_result_variables(solution: Any) -> Mapping[str, Any] | None:
+    if not any(hasattr(source, "fsed") for source in solution.setup.opacity):  # spare other runs the import
+        return None
+    from .clouds.condensates.variables import variables
+
+    return variables(solution)
 
 
 @hookimpl(trylast=True)

@@ -4,13 +4,16 @@ from helios_core import InputError
 from helios_core.plugin import suggest
 
 from .dataset import Dataset, Remote, data_folder
+from .indices import VIRGA
 from .opacities import EXOMOLOP, HITEMP80, SONORA
 from .planets import PLANETS
 from .stars import KURUCZ, PHOENIX, Atlas
 
 __all__ = ["DATASETS", "Atlas", "Dataset", "Remote", "data_folder", "find_dataset"]
 
-DATASETS = {dataset.name: dataset for dataset in (HITEMP80, SONORA, EXOMOLOP, PHOENIX, KURUCZ, PLANETS)}
+DATASETS = {
+    dataset.name: dataset for dataset in (HITEMP80, SONORA, EXOMOLOP, PHOENIX, KURUCZ, PLANETS, VIRGA)
+}
 
 
 def find_dataset(name: str) -> Dataset:

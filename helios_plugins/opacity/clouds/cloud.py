@@ -64,13 +64,15 @@ class Cloud:
             return notices + outside_range(
                 f"The profile of {self.name}", atmosphere, importance, pressure=tuple(ends)
             )
-        top, bottom = atmosphere.pressure[[0, -1]]
-        above, inside, below = self.profile.between(np.array([0, top, bottom, np.inf]))
-        for part, side, edge in ((above, "above grid.top", top), (below, "below grid.bottom", bottom)):
-            if (share := part / (above + inside + below)) > 0.01:
-                notices.append(
-                    Notice(
-                        f"{self.name}: {share:.0%} of it lies {side} ({edge / BAR:.3g} bar) and is left out."
-                    )
-                )
-        return notices
+        return notices + left_out(self.name, self.profile, atmosphere)
+
+
+def left_out(name: str, profile: Profile, atmosphere: Atmosphere) -> list[Notice]:
+    """Warn if over 1% of a cloud lies past an end of the column."""
+    top, bottom = atmosphere.pressure[[0, -1]]
+    above, inside, below = profile.between(np.array([0, top, bottom, np.inf]))
+    return [
+        Notice(f"{name}: {share:.0%} of it lies {side} ({edge / BAR:.3g} bar) and is left out.")
+        for part, side, edge in ((above, "above grid.top", top), (below, "below grid.bottom", bottom))
+        if (share := part / (above + inside + below)) > 0.01
+    ]

@@ -49,7 +49,9 @@ class Indices:
     k: Array
 
     @classmethod
-    def from_table(cls, table: TextTable, wavelength_unit: str | None) -> "Indices":
+    def from_table(
+        cls, table: TextTable, wavelength_unit: str | None, key: str = "opacity.mie.wavelength_unit"
+    ) -> "Indices":
         """Columns named n and k; or else wavelength, n and k in that order."""
         n_column, k_column = table.find(*_REAL), table.find(*_IMAGINARY)
         axes = (table.find_quantity(quantity) for quantity in ("wavelength", "wavenumber"))
@@ -65,9 +67,7 @@ class Indices:
                 "wavelength [um]=N, n=N, k=N",
             )
         table.require_used(w_column, n_column, k_column)
-        wavelength, order = table.axis(
-            w_column, "length", wavelength_unit, "opacity.mie.wavelength_unit", repeats=True
-        )
+        wavelength, order = table.axis(w_column, "length", wavelength_unit, key, repeats=True)
         n, k = table.column(n_column), table.column(k_column)
         for row in np.flatnonzero((n <= 0) | (k < 0) | (np.maximum(n, k) > 1e4))[:1]:
             raise InputError(

@@ -107,7 +107,9 @@ class Mie:
             forward=forward,
             fraction=self.fraction,
             per_gas_particle=quantity == "mixing-ratio",
-            review_spectrum=functools.partial(_beyond, self.path.name, known, setup.star.temperature),
+            review_spectrum=functools.partial(
+                review_wavelengths, self.path.name, known, setup.star.temperature
+            ),
         )
 
     def _sizes(self) -> Sizes:
@@ -211,7 +213,9 @@ def _microns(wavelengths: Array) -> str:
     return f"{wavelengths[0] / MICRON:.3g} to {wavelengths[-1] / MICRON:.4g} µm"
 
 
-def _beyond(name: str, known: Array, star: float, atmosphere: Atmosphere, importance: Array) -> list[Notice]:
+def review_wavelengths(
+    name: str, known: Array, star: float, atmosphere: Atmosphere, importance: Array
+) -> list[Notice]:
     """Tell of the grid's wavelengths past the file's: a warning if a black body would put much light there."""
     edges = atmosphere.grid.edges[[0, -1]]
     ends = [pair for pair in ((edges[0], known[0]), (known[1], edges[1])) if pair[0] < pair[1]]

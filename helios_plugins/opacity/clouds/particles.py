@@ -1,5 +1,7 @@
 """A population of particles: its sizes, and its mean cross-sections."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -53,7 +55,27 @@ class CrossSections:
 
     def over(self, grid: SpectralGrid) -> Array:
         """The same, as (3, bins): means over wavenumber, as k-distributions are."""
-        points = int(np.clip(20_000 // grid.bins, 2, 256))
-        wavenumber = 1 / grid.edges
-        across = (np.arange(points) + 0.5) / points
-        return self.at(1 / (wavenumber[:-1, None] + np.diff(wavenumber)[:, None] * across)).mean(axis=-1)
+        return self.at(_samples(grid)).mean(axis=-1)
+
+
+def _samples(grid: SpectralGrid) -> Array:
+    """(bins, points): wavelengths that are even in wavenumber across each bin."""
+    points = int(np.clip(20_000 // grid.bins, 2, 256))
+    wavenumber = 1 / grid.edges
+    across = (np.arange(points) + 0.5) / points
+    return 1 / (wavenumber[:-1, None] + np.diff(wavenumber)[:, None] * across)
+
+
+def bin_means(wavelength: Array, grid: SpectralGrid) -> Any:
+    """The sparse matrix that takes values at two or more rising wavelengths to means over each bin.
+
+    Between the wavelengths the values are linear in ln λ, and past them constant.
+    """
+    from scipy.sparse import csr_array
+
+    samples = _samples(grid)
+    place = np.interp(np.log(samples).ravel(), np.log(wavelength), np.arange(wavelength.size))
+    below = np.minimum(place.astype(int), wavelength.size - 2)
+    weights = np.concatenate([below + 1 - place, place - below]) / samples.shape[1]
+    bins = np.tile(np.repeat(np.arange(grid.bins), samples.shape[1]), 2)
+    return csr_array((weights, (bins, np.concatenate([below, below + 1]))), (grid.bins, wavelength.size))

@@ -35,6 +35,17 @@ class Slab:
         return np.diff(np.minimum(np.maximum(edges, self.top), self.bottom))
 
 
+@attrs.frozen(eq=False)
+class Layered:
+    """Layers that each hold an `amount`, evenly mixed between their rising `edges`."""
+
+    edges: Array
+    amount: Array
+
+    def between(self, edges: Array) -> Array:
+        return np.maximum(np.diff(np.interp(edges, self.edges, np.append(0, np.cumsum(self.amount)))), 0)
+
+
 @attrs.frozen
 class Tapered:
     """An amount of 1 at the base and none below. Above, particles a volume go as P^(1 / ratio)."""
