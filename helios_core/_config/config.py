@@ -308,8 +308,11 @@ class Config:
             whole["backend"]["name"] = "auto"
         for section, values in self.preset.values.items():  # or the preset would fill them in again
             whole[section] |= {key: "none" for key in values if self.values[section].get(key, 0) is None}
-        known = self.preset.name and (not self.preset.is_spent or registry.knows("preset", self.preset.name))
-        return ({"preset": {"name": self.preset.name}} if known else {}) | whole
+        name = self.preset.name
+        is_stated = name not in (None, "paper") and (
+            not self.preset.is_spent or registry.knows("preset", name or "")
+        )
+        return ({"preset": {"name": name}} if is_stated else {}) | whole
 
 
 @functools.lru_cache(maxsize=256)

@@ -57,11 +57,9 @@ def _slant_columns(solution: Solution, altitude: Array, radius: Array) -> Array:
     outer, inner = (
         np.sqrt((radius[at] - radius[ray]) * (radius[at] + radius[ray])) for at in (shell, shell + 1)
     )
-    distance = np.sqrt(radius[ray] ** 2 + (inner + (outer - inner) * (_NODES[:, None] + 1) / 2) ** 2)
+    distance = np.sqrt(radius[ray] ** 2 + (inner + (outer - inner) * _NODES[:, None]) ** 2)
     down = (altitude[shell] - planet.radius * (1 - planet.radius / distance)) / thickness[shell]
-    mass = (
-        density_at_top[shell] * (outer - inner) * np.exp(folds[shell] * down)
-    )  # the weights sum to 2: in and out
+    mass = 2 * density_at_top[shell] * (outer - inner) * np.exp(folds[shell] * down)  # in and out
     columns = np.zeros((radius.size, radius.size))
     columns[ray, shell] = _WEIGHTS @ (mass * (1 - down))
     columns[ray, shell + 1] += _WEIGHTS @ (mass * down)

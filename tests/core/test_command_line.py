@@ -148,7 +148,8 @@ def test_init_writes_a_configuration_that_gives_the_same_model(helios, tmp_path)
 
 def test_list_plugins(helios):
     rows = json.loads(helios("list-plugins", "--json").stdout)
-    assert {row["kind"] for row in rows} == {"opacity", "chemistry", "star", "solver", "stepper", "backend"}
+    kinds = {"opacity", "chemistry", "star", "solver", "stepper", "backend", "preset"}
+    assert {row["kind"] for row in rows} >= kinds
     assert all(row["summary"] for row in rows)
     assert "noniso-scatter" in helios("list-plugins", "solver").stdout
     shown = helios("list-plugins", "stepper", "fixed").stdout

@@ -93,7 +93,7 @@ def _options(cls):
             "unit": field.metadata.get("unit"),
             "choices": {choice: {} for choice in field.metadata.get("choices") or ()},
         }
-        for field in attrs.fields(cls)
+        for field in (attrs.fields(cls) if attrs.has(cls) else ())
         if field.init
     }
 
