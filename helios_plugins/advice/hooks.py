@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def helios_review(solution: Solution, variables: Mapping[str, Variable]) -> Iterable[Notice]:
-    from . import absorbers, column, convection, idle, radius, settings, two_streams
+    from . import absorbers, column, convection, idle, radius, saturation, settings, two_streams
 
     return [
         *settings.review_settings(solution),
@@ -21,6 +21,7 @@ def helios_review(solution: Solution, variables: Mapping[str, Variable]) -> Iter
         *column.review_column(solution),
         *convection.review_convection(solution),
         *absorbers.review_absorbers(solution),
+        *saturation.review_saturation(solution),
         *radius.review_radius(solution, variables),
         *two_streams.review_two_streams(solution),
     ]

@@ -8,6 +8,7 @@ from helios_core.constants import BAR
 from helios_core.plugin import Setup, option
 
 from .._shared.species import formulas
+from .moist import MoistAir
 from .tabulated import Ratios, Tabulated, background_option
 
 _KEY = "chemistry.mixing_ratios"
@@ -15,7 +16,7 @@ _KEY = "chemistry.mixing_ratios"
 
 @attrs.frozen
 class Constant:
-    """Mixing ratios that you give, which do not change with temperature."""
+    """Mixing ratios that you give; of them only water may change with temperature."""
 
     mixing_ratios: dict[str, float | tuple[float, ...]] = option(
         {},
@@ -26,8 +27,19 @@ class Constant:
     pressures: tuple[float, ...] = option(
         (), help="Where lists of mixing ratios are given, in any order.", unit="bar", above=0
     )
+    relative_humidity: float = option(
+        0.0,
+        help="Above 0, water is held to this share of saturation, with a cold trap and a moist adiabat. An ocean "
+        "supplies it, unless H2O has a mixing ratio, which is then the most that there is.",
+        minimum=0,
+        maximum=1,
+    )
 
-    def prepare(self, setup: Setup) -> Tabulated:
+    def prepare(self, setup: Setup) -> Tabulated | MoistAir:
+        air = self._as_given()
+        return MoistAir(air, self.relative_humidity) if self.relative_humidity else air
+
+    def _as_given(self) -> Tabulated:
         if not self.mixing_ratios and self.background is None:
             raise InputError(f"The chemistry 'constant' needs gases. Give them like --set {_KEY}.CO2=1.")
         bar, order = np.unique(self.pressures or (1.0,), return_index=True)

@@ -68,7 +68,8 @@ class Tabulated:
         shares = background_shares(background)
         if twice := sorted(set(shares) & set(ratios.names)):
             raise InputError(
-                f"chemistry.background: {twice[0]} already has a mixing ratio in {source}. Give it only once."
+                f"chemistry.background: {twice[0]} already has a mixing ratio in {source}. Give it only once: "
+                "remove that, or set chemistry.background=none."
             )
         self._shares = np.array(list(shares.values()))
         self._mixture = mixture((*ratios.names, *shares))

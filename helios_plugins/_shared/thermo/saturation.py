@@ -13,18 +13,31 @@ from .data import Thermodynamics, thermodynamics
 
 
 @functools.cache
-def _pair(name: str) -> Thermodynamics:
+def vapours() -> tuple[str, ...]:
+    """The gases that have a saturation pressure."""
     data = thermodynamics()
-    known = [condensate for condensate in data.condensates if condensate in data.gases]
-    if name not in known:
-        raise InputError(f"There is no saturation pressure of {name}. Choose one of {', '.join(known)}.")
-    return data.only([name], [name])
+    return tuple(condensate for condensate in data.condensates if condensate in data.gases)
+
+
+@functools.cache
+def _pair(*names: str) -> Thermodynamics:
+    for name in names:
+        if name not in vapours():
+            raise InputError(
+                f"There is no saturation pressure of {name}. Choose one of {', '.join(vapours())}."
+            )
+    return thermodynamics().only(names, names)
+
+
+def saturation_pressures(names: tuple[str, ...], temperature: Array) -> Array:
+    """`saturation_pressure` of several gases at the cost of one, as (gases, temperatures)."""
+    energy = _pair(*names).at(temperature)[0].T
+    return BAR * np.exp(np.minimum(energy[len(names) :] - energy[: len(names)], 300))
 
 
 def saturation_pressure(name: str, temperature: Array) -> Array:
     """dyn/cm² over the solid or the liquid, at each temperature (K). Past a critical point it soars."""
-    vapour, condensate = _pair(name).at(temperature)[0].T
-    return BAR * np.exp(np.minimum(condensate - vapour, 300))
+    return saturation_pressures((name,), temperature)[0]
 
 
 def latent_heat(name: str, temperature: Array) -> Array:
