@@ -72,6 +72,14 @@ def mix(folder: Path, axes: Axes, choices: dict[str, Any], output: Path) -> Outc
         "Use fewer bins, temperatures or pressures.",
     )
     mixer = Mixer(setup, settings["opacity"]["mixing"] == "random-overlap")
+    if not mixer.is_local(axes.kelvin, axes.bar):
+        mend = (
+            "Set chemistry.condensation=local, or use" if "condensation" in settings["chemistry"] else "Use"
+        )
+        raise InputError(
+            f"The gas of the chemistry '{settings['chemistry']['name']}' depends on the column below it, as with "
+            f"rainout, and not on T and P alone. {mend} per-gas tables."
+        )
     with ProgressDisplay("Choosing the steps") as display:
         kelvin, bar = choose_axes(mixer, axes, display.advance)
     rows = _Rows(mixer, kelvin, bar)

@@ -34,6 +34,7 @@ class Recorder:
         self._others = [mixer.chemistry, *(s for s in mixer.sources if not isinstance(s, MixedTables))]
         self._strongest: dict[str, Array] = {}  # of each row of each table
         self._ratios: dict[str, Array] = {}
+        self._condensates: dict[str, Array] = {}
         self._peaks: dict[Reach, Array] = {}
         self._warnings: dict[str, Array] = {}
         self._texts: dict[str, str] = {}  # the first that had each wording
@@ -47,8 +48,10 @@ class Recorder:
     def add(self, row: int, mixed: Mixed) -> None:
         gas = mixed.air.composition
         self._heat_capacity[row] = gas.heat_capacity[1::2]
-        if (adiabat := getattr(gas, "adiabat", None)) is not None:
-            self._adiabat[row] = adiabat[1::2]
+        if gas.adiabat is not None:
+            self._adiabat[row] = gas.adiabat[1::2]
+        for name, amount in gas.condensates.items():
+            self._array(self._condensates, name)[row] = amount[1::2]
         for name, ratio in gas.mixing_ratios.items():
             self._array(self._ratios, name)[row] = ratio[1::2]
         for term in (term for term in mixed.absorbing if term.name in self._reaches):
@@ -75,6 +78,7 @@ class Recorder:
         """The `standing` warnings hold everywhere."""
         return MixRecord(
             mixing_ratios=self._ratios,
+            condensates=self._condensates,
             heat_capacity=self._heat_capacity,
             adiabat=self._adiabat if self._adiabat.all() else None,
             covered=frozenset(covered),

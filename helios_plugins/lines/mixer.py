@@ -29,11 +29,23 @@ class Mixer:
         self.grid, self._gravity = setup.grid, setup.planet.gravity
         self._device = component("backend", "cpu")().open() if overlapping else None
 
-    def at(self, kelvin: float, bar: Array) -> Mixed:
+    def _column(self, kelvin: float, bar: Array) -> Atmosphere:
         levels = np.exp(np.interp(np.arange(-1, 2 * bar.size) / 2, np.arange(bar.size), np.log(bar * BAR)))
         levels[[0, -1]] *= 0.999, 1.001
         temperature = np.full(levels.size, kelvin)
-        air = Atmosphere(levels, temperature, self._gravity, self.grid, self.chemistry.composition)
+        return Atmosphere(levels, temperature, self._gravity, self.grid, self.chemistry.composition)
+
+    def is_local(self, temperatures: Array, bar: Array) -> bool:
+        """Whether the gas at the lowest pressure is the same with the rest of the column and without it."""
+        for kelvin in temperatures:
+            whole, alone = (self._column(kelvin, part).composition.mixing_ratios for part in (bar, bar[:1]))
+            pairs = np.array([(whole[gas][1], alone[gas][1]) for gas in whole.keys() & alone.keys()])
+            if pairs.size and not np.allclose(*pairs.T, rtol=0.1, atol=1e-10):
+                return False
+        return True
+
+    def at(self, kelvin: float, bar: Array) -> Mixed:
+        air = self._column(kelvin, bar)
         terms = list(self._terms(air))
         absorbing = [term for term in terms if not term.scatters]
         return Mixed(air, self._sum(absorbing), absorbing, [term for term in terms if term.scatters])

@@ -33,17 +33,23 @@ class StoredChemistry:
     def __init__(self, mixture: Mixture) -> None:
         record, axes = mixture.record, mixture.absorption
         assert record is not None and mixture.mean_mass is not None
-        self._gases, self._has_adiabat = list(record.mixing_ratios), record.adiabat is not None
-        adiabat = record.heat_capacity * 0 if record.adiabat is None else record.adiabat
-        arrays = [mixture.mean_mass, record.heat_capacity, adiabat, *record.mixing_ratios.values()]
-        self._values = np.stack([values.ravel() for values in arrays], axis=1)
+        self._mean_mass, self._record = mixture.mean_mass, record
         self._interpolate = Interpolator(axes.temperatures, axes.pressures)
 
     def composition(self, pressure: Array, temperature: Array) -> Composition:
         rows, weights, _ = self._interpolate(pressure, temperature)
-        mass, heat_capacity, adiabat, *ratios = np.einsum("lc,lcv->vl", weights, self._values[rows])
-        gas = dict(zip(self._gases, ratios, strict=True))
-        return Composition(gas, mass, heat_capacity, *[adiabat] * self._has_adiabat)
+        record = self._record
+
+        def at_levels(values: Array) -> Array:
+            return np.einsum("lc,lc->l", values.take(rows), weights)
+
+        return Composition(
+            {gas: at_levels(ratio) for gas, ratio in record.mixing_ratios.items()},
+            at_levels(self._mean_mass),
+            at_levels(record.heat_capacity),
+            None if record.adiabat is None else at_levels(record.adiabat),
+            {name: at_levels(amount) for name, amount in record.condensates.items()},
+        )
 
 
 @attrs.frozen(eq=False, slots=False)

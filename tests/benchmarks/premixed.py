@@ -21,6 +21,7 @@ GASES = {
     "chemcat": {"chemistry.name": "chemcat", "chemistry.metallicity": 5},
     "CO2": {"chemistry.name": "constant", "chemistry.mixing_ratios": {"CO2": 1}},
     "N2": {"chemistry.name": "constant", "chemistry.mixing_ratios": {"N2": 0.89, "H2O": 0.01, "CO2": 0.1}},
+    "gibbs": {"chemistry.name": "gibbs", "chemistry.condensation": "local"},
 }
 
 

@@ -50,6 +50,7 @@ class Reach:
 @attrs.frozen(eq=False, kw_only=True)
 class MixRecord:
     mixing_ratios: Mapping[str, Array]
+    condensates: Mapping[str, Array]
     heat_capacity: Array
     """erg/g/K."""
     adiabat: Array | None
@@ -70,7 +71,12 @@ def write_record(file: Any, record: MixRecord) -> None:
     for name, units in (("heat_capacity", "erg g-1 K-1"), ("adiabat", "1"), ("step_error", "K")):
         if (values := getattr(record, name)) is not None:
             group.create_dataset(name, data=values).attrs["units"] = units
-    for name, units in (("mixing_ratios", "1"), ("peaks", "cm2 g-1"), ("warnings", "1")):
+    for name, units in (
+        ("mixing_ratios", "1"),
+        ("condensates", "1"),
+        ("peaks", "cm2 g-1"),
+        ("warnings", "1"),
+    ):
         if arrays := getattr(record, name):
             stored = group.create_dataset(name, data=np.array([*arrays.values()], "f4"), compression="gzip")
             keys = [attrs.asdict(key) if isinstance(key, Reach) else key for key in arrays]
@@ -96,6 +102,7 @@ def read_record(file: Any, shape: tuple[int, ...]) -> MixRecord:
 
     return MixRecord(
         mixing_ratios=keyed("mixing_ratios"),
+        condensates=keyed("condensates"),
         heat_capacity=array("heat_capacity"),
         adiabat=array("adiabat") if "adiabat" in group else None,
         covered=frozenset(map(tuple, json.loads(group.attrs["covered"]))),
