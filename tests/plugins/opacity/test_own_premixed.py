@@ -29,7 +29,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::helios_core.ModelWarning")
 @pytest.fixture
 def gases(tmp_path):
     (folder := tmp_path / "gases").mkdir()
-    smooth = np.broadcast_to(files.K[0, 0] * 1e-1, files.K.shape)
+    smooth = np.broadcast_to(files.K[0, 0] * 3, files.K.shape)
     for gas in ("CO2", "H2O"):
         with h5py.File(files.write_hitemp80(folder / f"{gas}.h5", gas, smooth), "r+") as file:
             file["notes"] = f"{gas} by\nA. N. \x1bOther   ".encode()
