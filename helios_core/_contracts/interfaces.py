@@ -28,6 +28,8 @@ class OpacitySource(Protocol):
     None. It is called before `prepare`, with the grid that the user or the command would like in
     `setup.grid`. The first source that returns one decides, unless the user has set the grid.
     A prepared source whose table fixes the gas may have `mean_mass(atmosphere)`, in g at each level.
+    Before `prepare`, it may give the chemistry's settings for a run that names none, by `own_chemistry(setup)`,
+    and a Chemistry to use in place of the run's, or None, by `fixed_chemistry(setup)`.
     """
 
     def opacity(self, atmosphere: Atmosphere) -> Array | Sequence[Term | ProportionalScattering]:

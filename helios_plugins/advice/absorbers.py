@@ -66,6 +66,11 @@ def _leaks_in_the_optical(solution: Solution) -> bool:
 def _lacks(solution: Solution, optical: _Optical, weights: Array) -> bool:
     ratios, air = solution.atmosphere.composition.mixing_ratios, solution.atmosphere
     sources = {source["name"] for source in solution.settings["opacity"]["sources"]}
+    mixtures = [
+        source.mixture(solution.setup) for source in solution.setup.opacity if hasattr(source, "mixture")
+    ]
+    if any(mixture.record for mixture in mixtures) and any(gas in ratios for gas in optical.gases):
+        return False  # such a table names what it lacks
     if "premixed" not in sources:
         # Where the chemistry has them and the tables do not, the tables say so.
         by_gas = any(term.name in ratios for term in solution.terms)

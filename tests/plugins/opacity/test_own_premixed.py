@@ -138,7 +138,9 @@ def test_rainout_is_refused_and_a_reacting_gas_keeps_its_true_adiabat(mix, helio
         helios_core.component("opacity", "premixed")(path=table).fixed_chemistry(setup).composition(*state)
     )
     true = gibbs.prepare(setup).composition(*state)
-    np.testing.assert_allclose(stored.adiabat, true.adiabat, rtol=1e-4)
+    # Where water condenses, gibbs takes the mean over the levels on either side, and here there are none.
+    assert np.all(np.abs(stored.adiabat / true.adiabat - 1) < (1e-4, 5e-3))
+    assert stored.adiabat[0] > 1.005 * BOLTZMANN / (true.mean_mass * true.heat_capacity)[0]
     np.testing.assert_allclose(stored.heat_capacity, true.heat_capacity, rtol=1e-4)
     assert true.condensates["H2O"][1] == pytest.approx(stored.condensates["H2O"][1], rel=1e-4)
     assert true.condensates["H2O"][1] > 1e-4
