@@ -51,6 +51,8 @@ def elf_owl(data, kelvin, mixing):
         columns = {name: np.array(variable[:], dtype=float) for name, variable in file.variables.items()}
     theirs, edges = binned(*samples(columns.pop("wavelength"), columns.pop("flux")), 0.9, 14)
     settings = {"planet.gravity": "1000 m/s2", "star.temperature": 0, "opacity.mixing": mixing}
+    # The default bins of 10 cm⁻¹, but only where they are needed.
+    settings |= {"spectrum.shortest": 1e4 / 11200, "spectrum.longest": 1e4 / 700, "spectrum.bins": 1050}
     result = spectrum_of(columns, settings)
     return binned(result.wavelength_edges_um, result.flux, 0.9, 14)[0], theirs, edges
 

@@ -13,6 +13,7 @@ from .molecule import TOP_SCORE, Molecule
 
 # Where ln k varies less than this between a bin's intervals, their mixture is itself close to log-normal.
 _SMOOTH = 0.5
+_FAINT = np.log(1e-33)  # cm²; the shape of so weak a distribution does not matter
 
 
 def normal_scores(weights: Array) -> Array:
@@ -94,6 +95,8 @@ class Distributions:
         spread = np.sqrt(between + cut.mean(deviation**2))
         k = _total(centre[:, :, None], spread[:, :, None], self._scores[:, None])
         steep = between.max(axis=0) > _SMOOTH**2
+        if steep.any():
+            steep &= np.maximum.reduceat(mean.max(axis=0), cut.starts, axis=-1) > _FAINT
         for count in set(cut.counts[steep.any(axis=0)].tolist()):
             levels, bins = np.nonzero(steep & (cut.counts == count))
             members = slice(None), levels[:, None], cut.starts[bins, None] + np.arange(count)
@@ -105,12 +108,13 @@ class Distributions:
         weights = self._grid.g_weights
         scores, shares = (self._scores, weights) if deviation.any() else (np.zeros(1), np.ones(1))
         count = mean.shape[-1]
-        samples = np.log(_total(mean[..., None], deviation[..., None], scores)).reshape(
+        k = _total(mean[..., None], deviation[..., None], scores).astype(np.float32, copy=False)
+        # Positive floats sort as their bits do. The last six bits, of no account in k, carry each one's g-point.
+        bits = (k.view(np.int32) & -64 | np.arange(scores.size, dtype=np.int32)).reshape(
             -1, count * scores.size
         )
-        order = samples.argsort(axis=1)
-        share = np.tile(shares / count, count)[order].ravel()
-        samples.sort(axis=1)
+        bits.sort(axis=1)
+        samples, share = np.log(bits.view(np.float32)), (shares / count).take(bits.ravel() & 63)
         # The mixtures lie end to end, each of weight 1, so that one interpolation serves them all.
         weight = np.concatenate(([0.0], share.cumsum()))
         integral = np.concatenate(([0.0], (share * samples.ravel()).cumsum()))

@@ -1,5 +1,6 @@
 """The closed forms as the kernels' tables, at the temperatures and pressures that a run has come to."""
 
+import hashlib
 import threading
 
 import attrs
@@ -10,13 +11,24 @@ from helios_core.plugin import SpectralGrid, Table
 
 from ..._shared.cache import cached_array
 from .alkali import Alkali
-from .bands import TEMPERATURES, Floats
-from .distribution import Distributions
+from .bands import TEMPERATURES, Floats, Pair
+from .distribution import Distributions, bin_means
+from .models import Model
 from .molecule import Molecule
 
-_CACHE_VERSION = 3  # raise it when the formulas change what comes out
+_CACHE_VERSION = 4  # raise it when the formulas change what comes out
 _FINE = 20_000  # bins × g-points; on a finer grid a row is made about as fast as it is read
 _HOT, _NOTHING = 3000.0, np.log(1e-32)  # K and cm², by which the end of the bands is found
+
+
+def _cache_key(model: Model, grid: SpectralGrid) -> str:
+    rest = model.span if isinstance(model, Pair) else (model.shared, model.mass)
+    return f"{_CACHE_VERSION} {hashlib.sha256(model.bands.tobytes()).hexdigest()} {rest} {grid.key}"
+
+
+def pair_table(pair: Pair, grid: SpectralGrid) -> Table:
+    """cm⁵, with a row for each of the TEMPERATURES."""
+    return Table(cached_array("builtin", _cache_key(pair, grid), lambda: bin_means(pair, grid)))
 
 
 class GrowingTable:
@@ -29,10 +41,11 @@ class GrowingTable:
 
     def __init__(self, model: Molecule | Alkali, grid: SpectralGrid) -> None:
         self._model, self._coarse = model, grid.bins * grid.g_points <= _FINE
-        self._key = f"{_CACHE_VERSION} {model.bands.tolist()} {model.shared} {model.mass} {grid.key}"
+        self._key = _cache_key(model, grid)
         self._first_bin = _first_bin(model, grid)
         self._distributions = Distributions(model, attrs.evolve(grid, edges=grid.edges[self._first_bin :]))
         self._lock = threading.Lock()
+        self._nodes: dict[int, Floats] = {}
         self._places = np.full(TEMPERATURES.size * model.pressures.size, -1)  # of the rows that were made
         # Rows take memory only once they are filled.
         self._room = Table.blank(self._places.size, grid.bins, grid.g_points)
@@ -48,22 +61,24 @@ class GrowingTable:
             return self._table, places
 
     def _grow(self, rows: NDArray[np.integer]) -> None:
-        stride = self._model.pressures.size
-        batch = stride if self._coarse else 1
-        for first in sorted(set((rows // batch * batch).tolist())):
-            start, values = self._table.rows, self._values(*divmod(first, stride))
-            self._room.fill(slice(start, start + batch), values.swapaxes(1, 2), self._first_bin)
-            # A new Table, for a GPU keeps its copy of the old one.
-            self._table = self._room.part(slice(start + batch))
-            self._places[first : first + batch] = start + np.arange(batch)
+        start, new = self._table.rows, sorted(set(rows.tolist()))
+        for place, row in enumerate(new, start):
+            values = self._values(*divmod(row, self._model.pressures.size))
+            self._room.fill(slice(place, place + 1), values.T, self._first_bin)
+        self._places[new] = start + np.arange(len(new))
+        self._table = self._room.part(slice(start + len(new)))  # a new one: a GPU keeps its copy of the old
 
     def _values(self, node: int, level: int) -> Floats:
+        """(g-points, bins)."""
         kelvin, pressures = float(TEMPERATURES[node]), self._model.pressures
-        if self._coarse:
-            return cached_array(
-                "builtin", f"{self._key} {node}", lambda: self._distributions.at(kelvin, pressures)
+        if not self._coarse:
+            return self._distributions.at(kelvin, pressures[level : level + 1])[0]
+        if node not in self._nodes:
+            key = f"{self._key} {node}"
+            self._nodes[node] = cached_array(
+                "builtin", key, lambda: self._distributions.at(kelvin, pressures)
             )
-        return self._distributions.at(kelvin, pressures[level : level + 1])
+        return self._nodes[node][level]
 
 
 def _first_bin(model: Molecule | Alkali, grid: SpectralGrid) -> int:

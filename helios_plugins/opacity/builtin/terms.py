@@ -13,10 +13,9 @@ from helios_core.plugin import Array, Atmosphere, Interpolator, Setup, Table, Te
 
 from .alkali import Alkali
 from .bands import TEMPERATURES, Pair
-from .distribution import bin_means
 from .models import fitted
 from .molecule import Molecule
-from .tabulation import GrowingTable
+from .tabulation import GrowingTable, pair_table
 
 _NEGLIGIBLE = 4e-32  # cm² a particle of the whole gas, at a gas's strongest band: 1e-8 cm²/g in hydrogen
 # A pair is lost beside H2-H2 if it is this much rarer, and counts in full from twice that.
@@ -59,13 +58,13 @@ def pair_amount(name: str, ratios: Mapping[str, Array]) -> Array | None:
     amount = ratios[gas] * functools.reduce(np.add, [ratios[other] for other in partners if other in ratios])
     if name not in _RARE_PAIRS or "H2" not in ratios:
         return amount
-    least = _RARE_PAIRS[name] * ratios["H2"] ** 2
-    return np.clip(2 * (amount - least), 0, amount) if (amount > least).any() else None
+    least = _RARE_PAIRS[name] * np.square(ratios["H2"])
+    return np.clip(2 * (amount - least), 0, amount) if np.count_nonzero(amount > least) else None
 
 
 def _tabulate(name: str, setup: Setup) -> Table | GrowingTable:
     model = fitted()[name]
-    return Table(bin_means(model, setup.grid)) if isinstance(model, Pair) else GrowingTable(model, setup.grid)
+    return pair_table(model, setup.grid) if isinstance(model, Pair) else GrowingTable(model, setup.grid)
 
 
 class Terms:
@@ -74,6 +73,7 @@ class Terms:
     def __init__(self, names: tuple[str, ...], setup: Setup) -> None:
         self._names, self._setup = names, setup
         self._tables: dict[str, Table | GrowingTable] = {}
+        self._present: dict[tuple[str, ...], list[str]] = {}  # by the gases that the chemistry gives
 
     def _table(self, name: str) -> Table | GrowingTable:
         if name not in self._tables:
@@ -83,7 +83,9 @@ class Terms:
 
     def __call__(self, atmosphere: Atmosphere) -> list[Term]:
         ratios, stencils, terms = atmosphere.composition.mixing_ratios, {}, []
-        for name in present(self._names, ratios):
+        if (gases := tuple(ratios)) not in self._present:
+            self._present[gases] = present(self._names, ratios)
+        for name in self._present[gases]:
             kind = type(fitted()[name])
             amount = (
                 pair_amount(name, ratios)
