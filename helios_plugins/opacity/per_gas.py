@@ -105,7 +105,7 @@ class PerGasSource:
                         f"{self.location().name}. Leave them out with opacity.gases."
                     )
             elif isinstance(source, Builtin):
-                if twice := [entry.name for entry in own if entry.key in _keys(source.gases)]:
+                if twice := [entry.name for entry in own if entry.key in _keys(source.chosen(setup))]:
                     rest = ",".join(name for name in source.gases if not _keys([name]) & covered)
                     raise InputError(
                         f"{listing(twice)} would count twice: in {self.location()} and in builtin. "

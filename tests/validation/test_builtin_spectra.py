@@ -103,7 +103,7 @@ def test_within_12_per_cent_of_elf_owl(data, kelvin):
 
 
 def test_within_80_ppm_of_picasos_transit(data):
-    ours, theirs, _ = wasp_39b(data, "random-overlap")
+    ours, theirs, _ = wasp_39b(data, "correlated")
     assert np.std(ours - theirs) < 80
 
 

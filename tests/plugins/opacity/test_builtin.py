@@ -203,6 +203,15 @@ def test_bands_peak_where_they_are_seen(gas, kelvin, low, high, microns):
     assert grid.wavelength[kappa.argmax()] / MICRON == pytest.approx(microns, rel=0.025)
 
 
+def test_a_table_of_a_further_gas_takes_its_place(data):
+    sources = Builtin(), Tables(path=data / "opacities/hitemp80/SO2.h5")
+    setup, column = Setup(grid=SMALL, opacity=sources), air({"CO": 1e-3, "SO2": 1e-5})
+    names = [term.name for source in sources for term in source.prepare(setup).opacity(column)]
+    assert sorted(names) == ["CO", "Rayleigh", "SO2"]
+    with pytest.raises(InputError, match="twice"):
+        sources[1].prepare(Setup(grid=SMALL, opacity=(Builtin(gases="SO2,H2O"), sources[1])))
+
+
 def test_the_gases_that_the_first_release_saved_bring_no_warning():
     saved = Builtin(gases="H2O,CO,CO2,CH4,NH3,HCN,C2H2,Na,K,H2-H2,H2-He")
     assert not warnings_of(saved, air({"H2": 0.85, "H2O": 1e-3}))
