@@ -1,4 +1,4 @@
-"""Comparing models with observed eclipse depths. The public names are in __init__.pyi."""
+"""Comparing models with observations. The public names are in __init__.pyi."""
 
 import lazy_loader
 

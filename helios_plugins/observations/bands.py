@@ -14,6 +14,9 @@ from helios_core.plugin import Array, Notice
 
 from .units import microns_in
 
+FWHM_IN_SIGMAS = 2.3548200450309493
+_WING = 4  # σ of a line spread, past which lies 3e-5 of it
+
 # The wavelengths by which papers call Spitzer's bands.
 SPITZER = {
     "spitzer_irac_ch1": (3.6, 3.55),
@@ -39,6 +42,7 @@ class Band:
     wavelength: Array
     response: Array
     """Signal for each photon; linear between the wavelengths, and zero outside."""
+    path: Path | None = None
 
     def at(self, wavelength: float | Array) -> Array:
         """The response over its peak."""
@@ -76,6 +80,8 @@ class Channel(NamedTuple):
     curve: Band
     lower: float
     upper: float
+    fwhm: float = 0.0
+    """Of a Gaussian line spread, which blurs those two ends."""
 
     @classmethod
     def whole(cls, curve: Band) -> "Channel":
@@ -90,6 +96,17 @@ class Channel(NamedTuple):
         """Its part of the curve's span; or, out in the curve's wings, its own ends."""
         low, high = max(self.lower, self.curve.span[0]), min(self.upper, self.curve.span[1])
         return (low, high) if low < high else (self.lower, self.upper)
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """All the wavelengths that matter to it."""
+        wing = _WING * self.fwhm / FWHM_IN_SIGMAS
+        return max(self.lower - wing, self.lower / 10), self.upper + wing
+
+    @property
+    def detail(self) -> float:
+        """The widest bin of a model that resolves it."""
+        return max(self.span[1] - self.span[0], self.fwhm / 2)
 
 
 def camera_filter(label: str, wavelength: float) -> str | None:
@@ -180,4 +197,4 @@ def band_from_table(table: TextTable, notices: list[Notice]) -> Band:
         response /= wavelength
     direction = 1 if wavelength[0] < wavelength[-1] else -1  # keeps the two sides of a step in order
     order = np.argsort(wavelength[::direction], kind="stable")
-    return Band(path.name, wavelength[::direction][order], np.maximum(response, 0)[::direction][order])
+    return Band(path.name, wavelength[::direction][order], np.maximum(response, 0)[::direction][order], path)

@@ -1,53 +1,17 @@
 """What each column of an observation holds: from the user, from its heading, or from the numbers."""
 
-import re
-
 import numpy as np
 
 from helios_core import InputError
-from helios_core.files import HEADINGS, unit_size
+from helios_core.files import unit_size
 from helios_core.plugin import Notice, suggest
 
 from .formats import ARCHIVE, BEAR
+from .headings import FLUXES, ROLES, quantity_of, role_of
 from .observed_table import ObservedTable
 
 Roles = dict[str, int]
 
-_WAVE = f"(?:{'|'.join(HEADINGS['wavelength'])})"
-_DEPTH = (
-    r"(?:(?:secondary|eclipse|ecl|occultation|observed)*(?:depths?|fpfs(?:tar)?|fpf)"
-    r"|eclipse|fp|fluxratio|contrast|especlipdep|yval)"
-)
-_ERROR = r"(?:errors?|errs?|uncertainty|uncertainties|uncert|unc|sigma|sig|σ|stddev|std|e|yerr)"
-_HIGH, _LOW = r"(?:upper|upp?|high|hi|plus|pos|max)", r"(?:lower|low|lo|down|minus|neg|min)"
-_WIDTH = r"(?:bin|band)?(?:width|size)s?|widthbin|bw"
-
-
-def _any_order(*parts: str) -> str:
-    first, *others = parts
-    if not others:
-        return first
-    rests = (_any_order(*parts[:n], *parts[n + 1 :]) for n in range(len(parts)))
-    return "|".join(f"(?:{part})(?:{rest})" for part, rest in zip(parts, rests, strict=True))
-
-
-# Headings, without case, spaces and punctuation. "span" is a width that may be full or half.
-_HEADINGS = {
-    "wavelength": _any_order(_WAVE, "(?:central|centre|center|cen|mid|eff)?") + "|(?:bin)?cent(?:re|er)",
-    "width": _any_order(f"(?:full)?(?:{_WIDTH})|fwhm", f"{_WAVE}?"),
-    "half-width": _any_order(f"(?:bin)?half(?:{_WIDTH})|hwhm|hw", f"{_WAVE}?"),
-    "span": f"(?:d|delta|δ){_WAVE}|" + _any_order(_WAVE, f"{_ERROR}|bin"),
-    "lower": _any_order(f"{_WAVE}|bin|edge", f"{_LOW}|start|left"),
-    "upper": _any_order(f"{_WAVE}|bin|edge", f"{_HIGH}|end|stop|right"),
-    "depth": f"{_DEPTH}(?:value|med|median|mean|best)?",
-    "error": _any_order(_ERROR, f"{_DEPTH}?"),
-    "error-up": _any_order(_ERROR, _HIGH, f"{_DEPTH}?") + "|especlipdeperr1",
-    "error-down": _any_order(_ERROR, _LOW, f"{_DEPTH}?") + "|especlipdeperr2",
-    "band": "band|bandpass|passband|filter|channel",
-    "instrument": "instrument|instrname",
-    "limit": f"{_DEPTH}?(?:upper)?lim(?:it)?|ignore",
-}
-ROLES = tuple(role for role in _HEADINGS if role != "span")
 _WIDTHS = ("width", "half-width", "span")
 _KNOWN = f"A column may be {', '.join(ROLES)}, or skip"
 _EXAMPLE = "wavelength [um]=N, width=N, depth [ppm]=N, error=N"
@@ -69,7 +33,10 @@ def find_roles(table: ObservedTable, notices: list[Notice]) -> Roles:
         return roles
     if missing := _missing(roles):
         whose = "--columns does not name" if len(text.given) > 1 else "none of its headings names"
-        raise text.refusal(f"{whose} the {missing}. {_KNOWN}", _EXAMPLE)
+        example = _EXAMPLE
+        if quantity_of(table) in FLUXES:
+            example = "wavelength [um]=N, flux [Jy]=N, error=N"
+        raise text.refusal(f"{whose} the {missing}. {_KNOWN}", example)
     if "width" in roles and roles["width"] not in text.given:
         _review_widths(table, roles, notices)
     if "span" in roles:
@@ -116,23 +83,17 @@ def _missing(roles: Roles) -> str | None:
     if ("lower" in has) != ("upper" in has):
         return "other edge of the bins"
     if "depth" not in has:
-        return "depth"
+        return "depth or flux"
     return None if "error" in has or has >= {"error-up", "error-down"} else "error"
-
-
-def _role(key: str, unit: str | None, given: bool) -> str | None:
-    if given and key in ("lower", "upper"):
-        return key
-    role = next((role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, key)), None)
-    return "wavelength" if role == "band" and unit and not given else role
 
 
 def by_heading(table: ObservedTable) -> Roles:
     text = table.text
     roles: Roles = {}
     given = text.given | ({0, 1} if text.layout == BEAR else set())
+    quantity = quantity_of(table)
     for column in sorted(range(len(table.keys)), key=lambda column: column not in text.given):
-        role = _role(table.keys[column], table.units[column], column in given)
+        role = role_of(table, column, quantity, column in given)
         if column in text.given and not role:
             word = text.names[column]
             raise InputError(

@@ -1,9 +1,7 @@
 """Models against observations: the same points for all, and the best model first."""
 
 import heapq
-import math
-import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +11,14 @@ import numpy as np
 from helios_core import InputError, Result
 from helios_core.plugin import Array, Notice
 
-from .._shared.columns_flag import Columns, columns_by_file, flag_for
+from .._shared.columns_flag import Columns
 from ..grids.models import Named, models_in
-from .bands import Channel
-from .formats import read_observed_table, with_known_layout
-from .matching import Filter, located, match
-from .photometry import Photometer, area_ratio
-from .reading import Point, Reading, read_points
-from .shared_columns import share
+from .dataset import Dataset, listed
+from .doubts import at_grid_edge, like_transits, too_coarse
+from .point import Kind
+from .transits import Transits
 
 MOST_DRAWN = 6
-_MOST_NAMED = 10  # points that are left out
 
 
 def compare(
@@ -34,20 +29,33 @@ def compare(
     wavelength_unit: str | None = None,
     columns: Columns = None,
     filters: Any = (),
+    kind: Any = None,
+    distance: Any = None,
+    flux_unit: Any = None,
+    resolving_power: Any = None,
+    covariance: Any = None,
+    limit_sigma: Any = None,
+    full_errors: bool = False,
 ) -> dict[str, Any]:
     """What `helios compare --json` prints, with arrays for its lists of numbers.
 
     `results` is a Result or the path of a result or a grid, and `observations` a path; each may be a list.
-    The other arguments are the command's flags; `columns` may map files to their columns.
+    The other arguments are the command's flags; those that take FILE= there may map files to their values.
     Look at "warnings": it names the points that are left out.
     """
-
-    def listed(items: Any) -> list[Any]:
-        return [items] if isinstance(items, str | os.PathLike | Result) else list(items)
-
-    reading = Reading(depth_unit=depth_unit, wavelength_unit=wavelength_unit)
-    files, curves = list(map(Path, listed(observations))), list(map(str, listed(filters)))
-    return Comparison(listed(results), files, reading, curves, columns).fields()
+    reading = {
+        "depth_unit": depth_unit,
+        "wavelength_unit": wavelength_unit,
+        "columns": columns,
+        "filters": filters,
+        "kind": kind,
+        "distance": distance,
+        "flux_unit": flux_unit,
+        "resolving_power": resolving_power,
+        "covariance": covariance,
+        "limit_sigma": limit_sigma,
+    }
+    return Comparison(listed(results), observations, reading, full_errors).fields()
 
 
 @attrs.define(eq=False)
@@ -55,51 +63,80 @@ class Fit:
     name: str
     varied: dict[str, Any]
     converged: bool
-    depths: Array
+    values: Array
+    """The model at each point."""
     chi2: float = np.nan
-    result: Result | None = None
+    light: dict[Kind, Result] | None = None
     """Kept for the best few alone, since a grid may not fit in memory."""
 
 
 class Comparison:
     def __init__(
-        self,
-        models: Sequence[Any],
-        files: Sequence[Path],
-        reading: Reading,
-        filters: Sequence[str],
-        columns: Columns = None,
+        self, models: Sequence[Any], files: Any, reading: Mapping[str, Any], full_errors: bool = False
     ) -> None:
         self.notices: list[Notice] = []
-        self.points: list[Point] = []
-        self.bands: list[Channel] = []
-        self.left_out: list[tuple[Point, str]] = []
         self.fits: list[Fit] = []
-        sources = [Path(Filter.parts(text)[1]).expanduser() for text in filters]
-        own, shared = columns_by_file(columns, [*files, *sources])
-        curves = [Filter.parse(text, own, self.notices) for text in filters]
-        keys = {path: flag_for(path, files) for path in files}
-        tables = [with_known_layout(read_observed_table(path), keys[path]) for path in files]
-        if shared:
-            own |= share(shared, [table for table in tables if table.path not in own], self.notices)
-        for table in tables:
-            as_told = attrs.evolve(reading, columns=own.get(table.path), key=keys[table.path])
-            points = read_points(table, as_told, self.notices)
-            for point, band in zip(points, match(points, curves, self.notices), strict=True):
-                if isinstance(band, str):
-                    self.left_out.append((point, band))
-                    continue
-                unplaced = math.isnan(point.wavelength)
-                self.points.append(point._replace(wavelength=sum(band.span) / 2) if unplaced else point)
-                self.bands.append(band)
-        for curve in curves:
-            if not curve.used:
-                low, high = curve.band.span
-                raise InputError(
-                    f"--filter {curve.text} ({low:.3g} to {high:.3g} µm) fits no point. Leave it out."
-                )
-        self._require_points()
+        self.data = Dataset.read(files, unstated="eclipse", **reading)
+        if "flux" in self.data.kinds and self.data.distance is None:
+            first = next(point.path for point in self.data.points if point.kind == "flux")
+            raise InputError(
+                f"{first} holds fluxes, which need the object's distance. Add --distance, in pc."
+            )
+        if "flux" not in self.data.kinds and self.data.distance:
+            self.notices.append(Notice("--distance is not used, since no file holds fluxes.", warning=False))
+        if not full_errors:
+            self._simplify_eclipses()
         self._rank(self._named(models))
+
+    def fields(self) -> dict[str, Any]:
+        best, data = self.fits[0], self.data
+        notices = [*data.notices, *self.notices]
+        warnings = [notice.text for notice in notices if notice.warning]
+        if failed := sum(not fit.converged for fit in self.fits) * best.converged:
+            warnings.append(f"{failed} model(s) did not converge, and are ranked last.")
+        own = (text for result in (best.light or {}).values() for text in result.warnings)
+        warnings += [f"{best.name}: {text}" for text in dict.fromkeys(own)]
+        return {
+            "points": len(data.points),
+            "chi2": best.chi2,
+            "converged": best.converged,
+            "wavelength_um": data.wavelength,
+            "band": [channel.name for channel in data.channels],
+            "kind": data.kind.tolist(),
+            "observed": data.observed,
+            "error": data.error,
+            "upper_limit": data.upper_limit.tolist(),
+            "model": best.values,
+            "residual": data.residuals(best.values),
+            "models": [
+                {
+                    "name": f.name,
+                    "varied": f.varied,
+                    "converged": f.converged,
+                    "chi2": f.chi2,
+                    "model": f.values,
+                }
+                for f in self.fits
+            ],
+            "left_out": [
+                {"point": str(point), "wavelength_um": point.wavelength, "reason": why}
+                for point, why in data.left_out
+            ],
+            "warnings": warnings,
+            "notes": list(dict.fromkeys(notice.text for notice in notices if not notice.warning)),
+        }
+
+    def _simplify_eclipses(self) -> None:
+        """Eclipse depths take the mean of their two errors, and their limits are left out."""
+        limits = self.data.upper_limit & (self.data.kind == "eclipse")
+        limits &= not self.data.reading["limit_sigma"]  # to give that is to ask for them
+        why = "it is a limit. Add --full-errors to use it"
+        data = self.data.without(dict.fromkeys(np.flatnonzero(limits).tolist(), why))
+        ratio = np.maximum(data.error_low / data.error_high, data.error_high / data.error_low)
+        if uneven := np.count_nonzero((ratio > 1.1) & (data.kind == "eclipse")):
+            text = f"{uneven} eclipse depth(s) have upper and lower errors over 10% apart"
+            self.notices.append(Notice(f"{text}; the mean of the two is used (--full-errors).", False))
+        self.data = data.with_mean_errors("eclipse") if np.any(ratio > 1) else data
 
     def _named(self, models: Sequence[Any]) -> Iterator[Named]:
         for number, model in enumerate(models):
@@ -108,142 +145,52 @@ class Comparison:
             else:
                 yield from models_in(Path(model), self.notices, prefix=len(models) > 1)
 
-    @property
-    def observed(self) -> Array:
-        return np.array([point.depth for point in self.points])
-
-    @property
-    def error(self) -> Array:
-        return np.array([point.error for point in self.points])
-
-    @property
-    def wavelength(self) -> Array:
-        return np.array([point.wavelength for point in self.points])
-
-    def fields(self) -> dict[str, Any]:
-        best = self.fits[0]
-        warnings = [notice.text for notice in self.notices if notice.warning]
-        warnings += [f"Left out: {point}: {why}." for point, why in self.left_out[:_MOST_NAMED]]
-        if len(self.left_out) > _MOST_NAMED:
-            warnings.append(
-                f"Left out: {len(self.left_out) - _MOST_NAMED:,} more, which --json lists as left_out."
-            )
-        if failed := sum(not fit.converged for fit in self.fits) * best.converged:
-            warnings.append(f"{failed} model(s) did not converge, and are ranked last.")
-        warnings += [f"{best.name}: {text}" for text in (best.result.warnings if best.result else ())]
-        return {
-            "points": len(self.points),
-            "chi2": best.chi2,
-            "converged": best.converged,
-            "wavelength_um": self.wavelength,
-            "band": [band.name for band in self.bands],
-            "observed": self.observed,
-            "error": self.error,
-            "model": best.depths,
-            "models": [
-                {
-                    "name": f.name,
-                    "varied": f.varied,
-                    "converged": f.converged,
-                    "chi2": f.chi2,
-                    "model": f.depths,
-                }
-                for f in self.fits
-            ],
-            "left_out": [
-                {"point": str(point), "wavelength_um": point.wavelength, "reason": why}
-                for point, why in self.left_out
-            ],
-            "warnings": warnings,
-            "notes": list(dict.fromkeys(notice.text for notice in self.notices if not notice.warning)),
-        }
-
     def _rank(self, models: Iterable[Named]) -> None:
         """Fill `fits`. Models that did not converge come last, whatever their χ²."""
-        photometer, observed, error = Photometer(self.bands), self.observed, self.error
+        data, transits = self.data, Transits(self.data, self.notices)
         kept: list[tuple[bool, float, int, Fit]] = []
         starless, coarse = [], None
+        unresolved = np.zeros(len(data.points), dtype=bool)
         for name, varied, result in models:
-            if "stellar_flux" not in result:
+            if "stellar_flux" not in result and data.kinds != ("flux",):
                 starless.append(name)
                 continue
-            self.fits.append(
-                fit := Fit(name, varied, result.converged, photometer.depths(result), result=result)
+            light = {kind: transits.of(result, name) if kind == "transit" else result for kind in data.kinds}
+            fit = Fit(name, varied, result.converged, data.predict(light), light=light)
+            self.fits.append(fit)
+            covered = np.isfinite(fit.values)
+            unresolved |= (
+                data.unresolved(light) & covered & ((data.kind != "transit") | ("transit_depth" in result))
             )
-            if coarse is None and photometer.unresolved.any():
-                coarse = name
-            so_far = np.nansum(((observed - fit.depths) / error) ** 2)
+            coarse = coarse or (name if unresolved.any() else None)
+            so_far = np.sum(data.residuals(np.where(covered, fit.values, data.observed)) ** 2)
             heapq.heappush(kept, (fit.converged, -so_far, -len(self.fits), fit))
             if len(kept) > 4 * MOST_DRAWN:
-                heapq.heappop(kept)[-1].result = None
+                heapq.heappop(kept)[-1].light = None
         if not self.fits:
-            why = (
-                f"{starless[0]} has no star, and so no eclipse"
-                if starless
-                else "There is no model to compare"
+            why = f"{starless[0]} has no star, and so no {data.kinds[0]}" if starless else ""
+            raise InputError(
+                f"{why or 'There is no model to compare'}. Name a result of an irradiated planet."
             )
-            raise InputError(f"{why}. Name a result of an irradiated planet.")
         if starless:
             self.notices.append(
                 Notice(f"{len(starless)} model(s) have no star and are left out: {starless[0]}.")
             )
-        self._tell_of_unresolved(photometer, coarse)
+        self.notices += too_coarse(data, unresolved, coarse)
         self._keep_covered_points()
-        observed, error = self.observed, self.error
         for fit in self.fits:
-            fit.chi2 = float((((observed - fit.depths) / error) ** 2).sum())
+            fit.chi2 = float((self.data.residuals(fit.values) ** 2).sum())
         self.fits.sort(key=lambda fit: (not fit.converged, fit.chi2))
-        self._tell_of_transits()
-
-    def _tell_of_unresolved(self, photometer: Photometer, first: str | None) -> None:
-        if not (microns := self.wavelength[photometer.unresolved]).size:
-            return
-        low, high = np.array([self.bands[index].span for index in np.flatnonzero(photometer.unresolved)]).T
-        needed = float(f"{1.1 * np.max(high / (high - low)):.2g}")
-        flags = f"--set spectrum.resolution={needed:g}"
-        if needed > 2000:  # over the whole spectrum that would be slow
-            ends = min(band.lower for band in self.bands), max(band.upper for band in self.bands)
-            flags += (
-                f" --set spectrum.shortest={0.99 * ends[0]:.3g} --set spectrum.longest={1.01 * ends[1]:.3g}"
-            )
-        self.notices.append(
-            Notice(
-                f"At {located(microns)}, a model's bins are wider than the band, which takes a bin's mean (first "
-                f"in {first}). `helios spectrum RESULT.nc {flags} -o FINE.nc` gives bins that are fine enough, if "
-                "the opacities have them."
-            )
-        )
-
-    def _tell_of_transits(self) -> None:
-        """Many files do not say which kind of depth they hold."""
-        if not (result := (best := self.fits[0]).result):
-            return
-        disc, paths = area_ratio(result), np.array([str(point.path) for point in self.points])
-        like_transit = (np.abs(self.observed / disc - 1) < 0.3) & (self.observed > 3 * best.depths)
-        for path in np.unique(paths[like_transit]):
-            if like_transit[paths == path].mean() > 0.8:
-                text = f"its depths are near the planet's area over the star's, {1e6 * disc:.0f} ppm"
-                self.notices.append(
-                    Notice(f"{Path(path).name}: {text}. Check that they are not of a transit.")
-                )
+        best = self.fits[0]
+        self.notices += at_grid_edge(best.varied, [fit.varied for fit in self.fits])
+        if best.light and "eclipse" in best.light:
+            self.notices += like_transits(self.data, best.values, best.light["eclipse"])
 
     def _keep_covered_points(self) -> None:
         lacking: dict[int, str] = {}
         for fit in self.fits:
-            for index in np.flatnonzero(np.isnan(fit.depths)).tolist():
+            for index in np.flatnonzero(np.isnan(fit.values)).tolist():
                 lacking.setdefault(index, f"the spectrum of {fit.name} does not cover its band")
-        self.left_out += [(self.points[index], why) for index, why in sorted(lacking.items())]
-        kept = [index for index in range(len(self.points)) if index not in lacking]
-        self.points, self.bands = [self.points[i] for i in kept], [self.bands[i] for i in kept]
+        self.data = self.data.without(lacking)
         for fit in self.fits:
-            fit.depths = fit.depths[kept]
-        self._require_points()
-
-    def _require_points(self) -> None:
-        if not (self.points or self.left_out):
-            raise InputError("There are no observations. Name a file of them.")
-        if not self.points:
-            point, why = self.left_out[0]
-            raise InputError(
-                f"None of the {len(self.left_out)} points can be modelled. The first, {point}: {why}."
-            )
+            fit.values = np.delete(fit.values, list(lacking))

@@ -3,22 +3,24 @@
 import io
 import re
 import warnings
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from helios_core import InputError
-from helios_core.files import TextTable, read_table, read_text
+from helios_core.files import read_table, read_text
 
-from .observed_table import ObservedTable
+from .fits_tables import fits_table, is_fits
+from .observed_table import MAX_ROWS, ObservedTable, from_cells, number_in
 
-MAX_ROWS = 100_000
 _MAX_CHARACTERS = 64 << 20  # of a format that is read whole
 ARCHIVE, BEAR, EUREKA, PYRAT_BAY = "NASA Exoplanet Archive", "BeAR", "Eureka!", "Pyrat Bay"
+BEAR_SPECTRUM = "BeAR, spectroscopy"
 
 
 def read_observed_table(path: Path) -> ObservedTable:
+    if is_fits(path):
+        return fits_table(path)
     head = read_text(path, head=1 << 16)
     if re.search(r"<VOTABLE\b", head):
         return _through_astropy(path, "votable")
@@ -37,10 +39,18 @@ def with_known_layout(table: ObservedTable, key: str) -> ObservedTable:
     if table.keyword("type") in ("photometry", "band-spectroscopy") and len(keys) >= 4:
         length, depth = units[0] or "um", units[2] or "ppm"
         return table.headed(f"lower [{length}], upper, depth [{depth}], error", key, BEAR)
-    if {"centralwavelng", "especlipdep"} <= set(keys):
-        wavelength, depth_at = keys.index("centralwavelng"), keys.index("especlipdep")
+    if (
+        table.keyword("type") == "spectroscopy"
+        and 3 <= len(keys) <= 5
+        and (unit := table.flux_unit_in_header())
+    ):
+        columns = ["wavelength [um]", f"flux [{unit}]", "error", "line-spread", "weight"]
+        return table.headed(", ".join(columns[: len(keys)]), key, BEAR_SPECTRUM)
+    depths = [name for name in ("especlipdep", "pltrandep", "plntransdep") if name in keys]
+    if "centralwavelng" in keys and depths:
+        wavelength, depth_at = keys.index("centralwavelng"), keys.index(depths[0])
         columns = f"centralwavelng [{units[wavelength] or 'um'}]={wavelength + 1}"
-        return table.headed(f"{columns}, especlipdep [{units[depth_at] or '%'}]={depth_at + 1}", key, ARCHIVE)
+        return table.headed(f"{columns}, {depths[0]} [{units[depth_at] or '%'}]={depth_at + 1}", key, ARCHIVE)
     if "binwidth" in keys and any(name.endswith("errorneg") for name in keys):
         return table.headed(f"half-width={keys.index('binwidth') + 1}", key, EUREKA)
     return table.headed(None, key)
@@ -52,34 +62,6 @@ def _whole_text(path: Path) -> str:
     if too_long or len(text) > _MAX_CHARACTERS / 2:  # in UTF-16 a character takes two bytes
         raise InputError(f"{path} is past the limit of {MAX_ROWS:,} rows or 32 MB. Bin it down.")
     return text
-
-
-def _from_cells(
-    path: Path,
-    headings: Sequence[tuple[str, str | None]],
-    rows: dict[int, list[str]],
-    header: Sequence[str],
-    layout: str | None = None,
-) -> TextTable:
-    if not 0 < len(rows) <= MAX_ROWS:
-        raise InputError(f"{path} has {len(rows):,} rows. Observations may have 1 to {MAX_ROWS:,}.")
-    return TextTable(
-        path=path,
-        names=tuple(name for name, _ in headings),
-        units=tuple(unit for _, unit in headings),
-        values=np.array([[_number(cell) for cell in row] for row in rows.values()]),
-        cells=list(rows.values()),
-        lines=np.array(list(rows)),
-        header=tuple(header),
-        layout=layout,
-    )
-
-
-def _number(cell: str) -> float:
-    try:
-        return float(cell or "nan")
-    except ValueError:
-        return np.nan
 
 
 def _through_astropy(path: Path, form: str) -> ObservedTable:
@@ -99,7 +81,7 @@ def _through_astropy(path: Path, form: str) -> ObservedTable:
     headings = [(column.name, str(column.unit or "") or None) for column in table.itercols()]
     rows = {number: list(row) for number, row in enumerate(zip(*columns, strict=True), 1)}
     header = [line.strip() for line in lines if line.startswith("\\")]
-    return ObservedTable(_from_cells(path, headings, rows, header), "row")
+    return from_cells(path, headings, rows, header, None, "row")
 
 
 def _pyrat_bay(path: Path) -> ObservedTable:
@@ -116,7 +98,7 @@ def _pyrat_bay(path: Path) -> ObservedTable:
     unit = starts[starts.index("@DEPTH_UNITS") + 1]
     rows = {}
     for number, cells in lines[data + 1 :]:
-        if not 3 <= len(cells) <= 5 or (len(cells) == 3 and np.isfinite(_number(cells[2]))):
+        if not 3 <= len(cells) <= 5 or (len(cells) == 3 and np.isfinite(number_in(cells[2]))):
             raise InputError(
                 f"{path}, line {number}: a row needs a depth, an error, and then a filter's file, or a "
                 "wavelength and a half width. Correct the line."
@@ -124,4 +106,4 @@ def _pyrat_bay(path: Path) -> ObservedTable:
         rows[number] = [*cells[:2], "", "", cells[2]] if len(cells) == 3 else [*cells, ""][:5]
     unit = "fraction" if unit.lower() == "none" else unit
     headings = [("depth", unit), ("error", unit), ("wavelength", "um"), ("half-width", "um"), ("band", None)]
-    return ObservedTable(_from_cells(path, headings, rows, (), PYRAT_BAY))
+    return from_cells(path, headings, rows, (), PYRAT_BAY)

@@ -23,5 +23,7 @@ def helios_inspect_unnamed(path: Path) -> Mapping[str, str] | None:
 @hookimpl
 def helios_commands() -> list[Command]:
     return [
-        Command("compare", "Compare results with observed eclipse depths.", f"{__package__}.command:command")
+        Command(
+            "compare", "Compare results with observed depths or fluxes.", f"{__package__}.command:command"
+        )
     ]

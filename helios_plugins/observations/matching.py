@@ -17,7 +17,7 @@ from helios_core import InputError
 from helios_core.plugin import Array, Notice
 
 from .bands import FLAT, Band, Channel, camera_filter, curve_named, named_band, read_band, spitzer_at
-from .reading import Point
+from .point import Point
 
 _RESPONDS = 0.1  # of a curve's peak: a point that lies further out is not in that band
 _PLACEHOLDER = re.compile(r"^\{\w+\}/?")  # for a folder of Pyrat Bay's, such as {FILTERS}
@@ -125,6 +125,9 @@ def _channel(
     ):
         choice = _Choice(named_band(name), f"no width is given, so it is taken for {name} (--filter)")
     curve = choice.curve
+    if point.fwhm > 0 and not (curve or edges):  # the line spread alone is its band
+        half = point.fwhm / 1000
+        return Channel(FLAT, point.wavelength - half, point.wavelength + half, point.fwhm), choice
     if curve is None and not edges:
         unknown = f"the band '{point.label}' is not known" if point.label else "it has no band"
         which = _short(point.label) if math.isnan(point.wavelength) else f"{point.wavelength:g}"
@@ -137,7 +140,7 @@ def _channel(
     assert edges
     if not point.upper > point.lower:
         choice = _Choice(curve, "no widths are given, so each bin reaches halfway to its neighbours")
-    return Channel(curve or FLAT, *edges), choice
+    return Channel(curve or FLAT, *edges, point.fwhm), choice
 
 
 def _by_label(folder: Path, label: str, wavelength: float) -> _Choice:

@@ -12,7 +12,9 @@ from helios_core import InputError
 from helios_core.files import TextTable
 from helios_core.plugin import Array
 
-_NO_VALUE = re.compile(r"|-+|\.\.\.|…|nan|null|none|#?n/?a|[<>≤≥].*", re.IGNORECASE)
+MAX_ROWS = 100_000
+FLUX_UNIT_LIKE = re.compile(r"jy$|^w\b|^ergs?\b|^flam$|^fnu$|mag$|^ab$|^vega$", re.IGNORECASE)
+_NO_VALUE = re.compile(r"|\"\"|-+|\.\.\.|…|nan|null|none|#?n/?a|[<>≤≥].*", re.IGNORECASE)
 _UNIT_IN_NAME = re.compile(r"[\s_(\[]+(frac(?:tion)?|ppt|per[ _]?cent|%)[)\]]?$", re.IGNORECASE)
 
 
@@ -21,6 +23,8 @@ class ObservedTable:
     text: TextTable
     counted_in: str = "line"
     """Or "row", where the lines of the file are not known."""
+    covariance: Array | None = None
+    """Between its rows."""
 
     @property
     def path(self) -> Path:
@@ -45,6 +49,30 @@ class ObservedTable:
         """Under other headings: the user's, or those that the program `layout` means."""
         text = attrs.evolve(self.text, units=self.units, layout=layout or self.text.layout or "text")
         return attrs.evolve(self, text=text.with_columns(columns, key))
+
+    def with_column(self, name: str, values: Array) -> "ObservedTable":
+        text = self.text
+        columns = [*map(text.text, range(len(text.names))), values.astype(str)]
+        wider = attrs.evolve(
+            text,
+            names=(*text.names, name),
+            units=(*text.units, None),
+            values=np.column_stack([text.values, values]),
+            cells=list(zip(*columns, strict=True)),
+        )
+        return attrs.evolve(self, text=wider)
+
+    def require_one_planet(self) -> None:
+        for column, key in enumerate(self.keys):
+            if key in ("plntname", "plname", "planet") and len(planets := set(self.words(column))) > 1:
+                some = ", ".join(sorted(planets)[:3])
+                raise InputError(f"{self.path} holds several planets ({some}). Keep the rows of one.")
+
+    def flux_unit_in_header(self) -> str | None:
+        """One in brackets, if the header has no other."""
+        bracketed = re.findall(r"[(\[]([^()\[\]\n]{1,30})[)\]]", "\n".join(self.text.header))
+        units = {unit for unit in bracketed if FLUX_UNIT_LIKE.search(unit)}
+        return units.pop() if len(units) == 1 else None
 
     def place(self, row: int) -> str:
         return f"{self.counted_in} {self.text.lines[row]}"
@@ -77,3 +105,33 @@ class ObservedTable:
             if match := re.fullmatch(rf"\\?(?:{pattern})\s*(?:[=:]\s*(.*))?", line, re.IGNORECASE):
                 return (match[1] or below).strip("'\" ")
         return None
+
+
+def from_cells(
+    path: Path,
+    headings: Sequence[tuple[str, str | None]],
+    rows: dict[int, list[str]],
+    header: Sequence[str],
+    layout: str | None,
+    counted_in: str = "line",
+) -> ObservedTable:
+    if not 0 < len(rows) <= MAX_ROWS:
+        raise InputError(f"{path} has {len(rows):,} rows. Observations may have 1 to {MAX_ROWS:,}.")
+    text = TextTable(
+        path=path,
+        names=tuple(name for name, _ in headings),
+        units=tuple(unit for _, unit in headings),
+        values=np.array([[number_in(cell) for cell in row] for row in rows.values()]),
+        cells=list(rows.values()),
+        lines=np.array(list(rows)),
+        header=tuple(header),
+        layout=layout,
+    )
+    return ObservedTable(text, counted_in)
+
+
+def number_in(cell: str) -> float:
+    try:
+        return float(cell or "nan")
+    except ValueError:
+        return np.nan

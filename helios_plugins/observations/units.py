@@ -11,7 +11,8 @@ from helios_core.plugin import Array, Notice
 DEPTH_UNITS = {name: unit_size(name, "ratio") or 0 for name in ("fraction", "percent", "ppt", "ppm")}
 _MICRONS = {name: unit_size(name, "um") or 0 for name in ("um", "nm", "Angstrom", "cm", "m")}
 _OBSERVABLE = (0.2, 100.0)  # µm
-_DEEPEST, _FINEST = 0.03, 1e-6  # the greatest believable depth, and the least believable error
+_DEEPEST = {"eclipse": 0.03, "transit": 0.15}  # that is believable
+_FINEST = 1e-6  # the least believable error
 
 
 def depth_unit_named(text: str) -> str | None:
@@ -20,7 +21,13 @@ def depth_unit_named(text: str) -> str | None:
 
 
 def depth_unit(
-    path: Path, stated: str | None, given: str | None, depth: Array, error: Array, notices: list[Notice]
+    path: Path,
+    stated: str | None,
+    given: str | None,
+    depth: Array,
+    error: Array,
+    kind: str,
+    notices: list[Notice],
 ) -> str:
     """`stated` is the file's word, and `given` the user's --depth-unit."""
     own = stated and depth_unit_named(stated)
@@ -29,15 +36,15 @@ def depth_unit(
     if stated and not own:
         if not given:
             raise InputError(
-                f"{path} gives '{stated}' as the unit of its depths. If they are eclipse depths all the same, "
-                "add --depth-unit fraction, percent or ppm."
+                f"{path} gives '{stated}' as the unit of its depths. If they are {kind} depths all the same, "
+                "add --depth-unit fraction, percent or ppm. If they are fluxes, add --kind flux."
             )
         notices.append(Notice(f"{path.name}: its unit '{stated}' is overruled by --depth-unit {given}."))
     deepest, typical_error = np.abs(depth).max(), np.median(error)
     believable = [
         name
         for name, size in DEPTH_UNITS.items()
-        if deepest * size < _DEEPEST and typical_error * size >= _FINEST
+        if deepest * size < _DEEPEST[kind] and typical_error * size >= _FINEST
     ]
     if unit := own or given:
         if unit not in believable:

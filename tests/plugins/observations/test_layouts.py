@@ -112,19 +112,6 @@ def test_the_advice_on_finer_bins_works(compare, helios, slab, tmp_path):
     assert "wider than" not in helios("compare", tmp_path / "fine.nc", tmp_path / "data.txt").stderr
 
 
-@pytest.mark.parametrize(
-    ("text", "kind"),
-    [
-        ("wavelength (um),flux (W/m2/um),error (W/m2/um)\n1.2,4e-16,1e-17", "fluxes"),
-        ("# µm, then light (W m-2 mu-1) and its error\n1.2 4e-16 1e-17 1 1", "fluxes"),
-        (EUREKA.replace("fp", "rp^2") + "2 0.1 0.02 1e-5 1e-5", "transit depths"),
-        ("# A transmission spectrum\n" + CLEAN, "transit depths"),
-    ],
-)
-def test_other_kinds_of_data_are_named_with_no_useless_advice(compare, text, kind):
-    assert f"holds {kind}" in (message := compare(text)) and "--" not in message
-
-
 def test_depths_like_a_transit_s_are_warned_of(compare):
     assert "not of a transit" in compare(HEAD + "2,0.2,24000,40")["warnings"][0]
 

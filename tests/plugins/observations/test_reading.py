@@ -91,7 +91,7 @@ def test_two_plausible_readings_are_refused_until_the_user_chooses(compare, text
         (CLEAN, ["--filter", "nothing"], "neither a file nor a band"),
         (CLEAN.replace("900", "9O0"), [], "line 3"),
         (CLEAN.replace("2.2,0.2", "2.2,-0.2"), [], "no bin"),
-        (CLEAN.replace("depth", "transit_depth"), [], "transit depths"),
+        (CLEAN.replace("depth", "transit_depth"), ["--kind", "eclipse"], "holds transit depths"),
         (CLEAN.replace("(um)", "(m)"), [], "None of the 3 points"),
         (ARCHIVE.replace("Made-up b", "Other b", 1), [], "several planets"),
         ("", [], "no rows"),
