@@ -139,9 +139,10 @@ class TableGas:
                 f"The gas in {self.path} cannot be quenched. Use per-gas tables (--opacity FOLDER)."
             )
         self._check_mass(setup, name)
-        if not self.is_known and name == "analytic" and chemistry.helium == type(chemistry)().helium:
-            return  # the usual stand-in for a gas of hydrogen
-        if self.is_known or is_followed(setup):
+        if not self.is_known and name == "analytic":  # the usual stand-in for a gas of hydrogen
+            if chemistry.helium != type(chemistry)().helium:
+                setup.warn(f"The gases premixed in {file} do not follow chemistry.helium.")
+        elif self.is_known or is_followed(setup):
             setup.warn(f"The gases premixed in {file} do not follow the chemistry '{name}'.")
         else:
             setup.note(

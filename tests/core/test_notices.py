@@ -52,7 +52,7 @@ def test_a_premixed_table_is_not_bent_by_other_settings(data):
         ({"spectrum.g_points": 8}, "line cores"),
     ):
         assert any(text in said for said in model.replace(settings=settings).solve().warnings)
-    with pytest.raises(InputError, match="would change nothing"):
+    with pytest.raises(InputError, match="but the chemistry 'constant' gives 44 u"):
         model.replace(
             opacity=[data / "premixed/solar_70bins.h5", "rayleigh"],
             chemistry={"name": "constant", "mixing_ratios": {"CO2": 1}},
@@ -70,7 +70,7 @@ def test_a_heating_file_is_read_by_its_headings(tmp_path):
     )
     with pytest.raises(InputError, match="Correct one of the two"):
         solved("P (bar), heating (W/kg)\n0.1, 5\n1, 5\n", unit="W/m3")
-    with pytest.raises(InputError, match="sign is unclear"):
+    with pytest.raises(InputError, match="sign of 'cooling' is unclear"):
         solved("P (bar), cooling (W/kg)\n0.1, 5\n1, 5\n")
     with pytest.raises(InputError, match=r"heat.txt: 'K/day'"):
         solved("P (bar), heating (K/day)\n0.1, 5\n1, 5\n")
