@@ -11,7 +11,8 @@ from ...species import atoms
 from ..form import TERMS, melting, terms
 from .sources import Samples
 
-_ERRORS = (0.003, 0.03, 0.1)  # allowed in G / RT, H / RT and c_p / R; for a gas a third of it
+# Allowed in G / RT, H / RT and c_p / R. A solid's changes of structure put jumps in the last two.
+_GAS_ERRORS, _CONDENSATE_ERRORS = (0.001, 0.01, 0.03), (0.003, 0.1, 1.0)
 _KELVIN = np.geomspace(50, 6000, 80)
 
 
@@ -24,7 +25,7 @@ def fit(name: str, samples: Samples, gases: Mapping[str, Array], is_gas: bool) -
     design = _design(samples.kelvin, samples.melts)
     targets = (samples.energy + design[0] @ parents, samples.enthalpy, samples.capacity)
     apart = np.abs(samples.kelvin / (samples.melts or 1) - 1) > 0.005  # there only G is continuous
-    errors = np.array(_ERRORS) / (3 if is_gas else 1)
+    errors = _GAS_ERRORS if is_gas else _CONDENSATE_ERRORS
     blocks = [(design[0] / errors[0], targets[0] / errors[0])]
     for rows, target, error in zip(design[1:], targets[1:], errors[1:], strict=True):
         if target is not None:
@@ -50,7 +51,7 @@ def _expected_capacity(name: str, samples: Samples, is_gas: bool) -> tuple[Array
     count, coldest, hottest = atoms(name).total(), samples.kelvin[0], samples.kelvin[-1]
     if samples.capacity is None:  # a vibrating diatomic, or a solid at the limit of Dulong and Petit
         typical = np.full(_KELVIN.size, 4.5) if is_gas else 3 * count * _KELVIN / (_KELVIN + 200)
-        return _KELVIN, typical, 3.0 if is_gas else 2.0 * count
+        return _KELVIN, typical, 3.0 if is_gas else 0.7 * count
     kelvin = _KELVIN[(_KELVIN < coldest) | (_KELVIN > hottest)]  # noqa: SIM300
     if is_gas and count > 1 and not is_estimated(name, count):
         return kelvin, heat_capacities([(name, count)])(kelvin)[:, 0], 0.01
@@ -59,5 +60,5 @@ def _expected_capacity(name: str, samples: Samples, is_gas: bool) -> tuple[Array
     return (
         kelvin,
         np.where(kelvin < coldest, cold, samples.capacity[-1]),
-        0.1 * max(count, 1) * (3 - 2 * is_gas),
+        0.04 * max(count, 1),
     )

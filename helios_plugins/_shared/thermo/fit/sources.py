@@ -1,4 +1,4 @@
-"""What each species is fitted to: the two data files, and published formulas for what they lack."""
+"""What each species is fitted to: three compilations, and published formulas for what they lack."""
 
 import gzip
 from collections.abc import Callable
@@ -9,6 +9,8 @@ import numpy as np
 
 from helios_core.constants import AVOGADRO, BOLTZMANN
 from helios_core.plugin import Array
+
+from ...species import atoms
 
 GAS_CONSTANT = BOLTZMANN * AVOGADRO * 1e-7  # J/mol/K
 CALORIE = 4.184  # J
@@ -67,16 +69,27 @@ def from_glenn(intervals: list[Interval]) -> Samples:
     return Samples(kelvin, enthalpy - entropy, enthalpy, np.sum(powers, axis=0), melts=min(liquid, default=0))
 
 
-def from_barklem_collet(path: Path, atoms: tuple[str, ...]) -> Samples:
+def from_barklem_collet(path: Path, pair: tuple[str, ...]) -> Samples:
     """A diatomic gas of Barklem & Collet (2016), from log10 of p(A) p(B) / p(AB) in dyn/cm²."""
     import h5py
 
     with h5py.File(path) as file:
         names = [name.decode() for name in file["mols"]]
-        column = names.index("".join(atoms) if "".join(atoms) in names else "".join(atoms[::-1]))
+        column = names.index("".join(pair) if "".join(pair) in names else "".join(pair[::-1]))
         kelvin, logs = np.exp(file["lnTs"][:, column]), file["logKs"][:, column]
     wanted = (kelvin > 290) & (kelvin < 6010)
-    return Samples(kelvin[wanted], _LN_10 * (logs[wanted] - 6), made_of=atoms)
+    return Samples(kelvin[wanted], _LN_10 * (logs[wanted] - 6), made_of=pair)
+
+
+def from_janaf(path: Path) -> Samples:
+    """A table of Chase (1998). Rows have T, c_p, S, -(G - H298) / T, H - H298, then ΔH of formation and more."""
+    rows = [line.split("\t") for line in path.read_text(encoding="utf-8").splitlines()[2:] if line.strip()]
+    melts = [float(row[0]) for row in rows if row[5].endswith("LIQUID")]
+    regular = [row for row in rows if float(row[0]) >= _ROOM and len(row) == 8 and row[1]]  # no transitions
+    kelvin, capacity, _, function, gained = np.array([row[:5] for row in regular], dtype=float).T
+    formation = 1e3 * float(regular[0][5])
+    energy, enthalpy = formation / kelvin - function, (formation + 1e3 * gained) / kelvin
+    return Samples(kelvin, *np.array([energy, enthalpy, capacity]) / GAS_CONSTANT, melts=min(melts, default=0))
 
 
 def _mineral(kilojoules: float, entropy: float, *capacity: float, hottest: float = 2000) -> Samples:
@@ -121,11 +134,17 @@ def _ammonium_hydrosulphide() -> Samples:  # Lewis 1969, in atm²
     return Samples(kelvin, _LN_10 * (14.82 - 4705 / kelvin) + 2 * np.log(1.01325), made_of=("NH3", "H2S"))
 
 
-def _perovskite() -> Samples:  # Sharp & Huebner 1990: cal/mol, from the atoms at 1 atm
-    kelvin = np.geomspace(800, 2400, 40)
-    calories = np.polyval([1.10392e-7, -2.8463e-3, 175.93, -7.30327e5, 1.19107e4], kelvin) / kelvin
-    energy = calories * CALORIE / (GAS_CONSTANT * kelvin) + 5 * np.log(1.01325)
-    return Samples(kelvin, energy, made_of=("Ca", "Ti", "O", "O", "O"))
+def _silicon_monoxide() -> Samples:  # Gail et al. 2013, in dyn/cm²
+    kelvin = np.geomspace(600, 2400, 40)
+    return Samples(kelvin, 32.52 - 49520 / kelvin - np.log(1e6), made_of=("SiO",))
+
+
+def _sharp_huebner(name: str, *constants: float) -> dict[str, Samples]:
+    """Sharp & Huebner (1990): ΔG = a / T + b + c T + d T² + e T³ in cal/mol, from the atoms at 1 atm."""
+    kelvin, parts = np.geomspace(400, 2400, 40), tuple(atoms(name).elements())
+    calories = np.polyval(constants[::-1], kelvin) / kelvin
+    energy = calories * CALORIE / (GAS_CONSTANT * kelvin) + len(parts) * np.log(1.01325)
+    return {name: Samples(kelvin, energy, made_of=parts)}
 
 
 PUBLISHED = {
@@ -141,16 +160,16 @@ PUBLISHED = {
     "CO": _volatile("CO", 62, _antoine(27.3159, 1595.28, 22.16),
                      68.15, 132.92, 45.698, -1076.6, -4.8814, 7.5673e-5, 2),
     "NH4SH": _ammonium_hydrosulphide(),
-    "CaTiO3": _perovskite(),
+    "SiO": _silicon_monoxide(),
     # Helgeson et al. 1978, in calories.
     "MnS": _mineral(*CALORIE * np.array([-51.0, 19.2, 11.4, 1.8e-3, 0, 0]), hottest=1800),
     "ZnS": _mineral(*CALORIE * np.array([-49.0, 14.019, 11.77, 1.26e-3, -1.16e5, 0]), hottest=1300),
-    # Holland & Powell 2011, fully ordered.
-    "CaSiO3": _mineral(-1633.75, 82.5, 159.3, 0, -967.3e3, -1075.4),
-    "Ca2SiO4": _mineral(-2307.04, 127.6, 247.5, -3.206e-3, 0, -2051.9),
-    "CaMgSi2O6": _mineral(-3201.69, 142.9, 314.5, 4.1e-5, -2745.9e3, -2020.1),
-    "Ca2Al2SiO7": _mineral(-3992.26, 198.5, 405.7, -7.099e-3, -1188.3e3, -3174.4),
-    "NaAlSi3O8": _mineral(-3935.49, 207.4, 452.0, -13.364e-3, -1275.9e3, -3953.6),
-    "KAlSi3O8": _mineral(-3975.33, 214.3, 448.8, -10.075e-3, -1007.3e3, -3973.1),
-    "Fe2SiO4": _mineral(-1477.74, 151.0, 201.1, 17.33e-3, -1960.6e3, -900.9),
+    "Ca2SiO4": _mineral(-2307.04, 127.6, 247.5, -3.206e-3, 0, -2051.9),  # Holland & Powell 2011
+    **_sharp_huebner("CaTiO3", 1.19107e4, -7.30327e5, 175.930, -2.84630e-3, 1.10392e-7),
+    **_sharp_huebner("CaSiO3", 6.37937e4, -7.21819e5, 177.647, -2.59254e-3, 1.10392e-7),
+    **_sharp_huebner("CaMgSi2O6", 1.36629e5, -1.42281e6, 359.968, -4.70714e-3, 1.67622e-7),
+    **_sharp_huebner("Ca2Al2SiO7", 5.91397e4, -1.72786e6, 431.215, -6.84213e-3, 2.20784e-7),
+    **_sharp_huebner("Fe2SiO4", 6.84477e4, -9.02146e5, 251.045, -4.44028e-3),
+    **_sharp_huebner("NaAlSi3O8", 0, -1.83381e6, 449.940),
+    **_sharp_huebner("KAlSi3O8", 0, -1.83930e6, 449.643),
 }  # fmt: skip
