@@ -31,6 +31,7 @@ class Equations {
       row.add(1 / given.size, given.sum);
       const double misfit = log(given.size / taken.size) + given.log_unit - taken.log_unit;
       if (fabs(misfit) > 1) row[k] += caution;
+      lone_step[k] = misfit / row[k];
       turnover[k] = taken.sum[kTotal] - given.sum[kTotal];
       worst_misfit = std::max(worst_misfit, fabs(misfit));
       append(k, row, misfit);
@@ -56,8 +57,9 @@ class Equations {
     return substitute([&](int n) { return -rows_[n][column]; }, -HUGE_VAL, HUGE_VAL);
   }
 
-  double worst_misfit = 0;         // of the conservation laws
-  double turnover[kMostElements];  // of each gas column: the sum of |count| x
+  double worst_misfit = 0;          // of the conservation laws
+  double lone_step[kMostElements];  // of each gas column: Newton's step if no other moved
+  double turnover[kMostElements];   // of each gas column: the sum of |count| x
 
  private:
   // One side of a conservation law, in units of exp(log_unit).

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "gibbs_newton.h"
 #include "pack.h"
@@ -27,7 +28,11 @@ class Parcel {
         elements_(elements, elements + network.elements),
         log_x_(network.species + kLanes),
         x_(network.species + kLanes),
-        rise_(network.species) {}
+        rise_(network.species),
+        atoms_(network.species) {
+    for (int i = 0; i < network.species; ++i)
+      for (int e = 0; e < network.elements; ++e) atoms_[i][e] = network.count(i, e);
+  }
 
   // Finds the equilibrium, from that of the last level. Returns the iterations, or -1 if it fails.
   int move_to(const Level& level) {
@@ -48,15 +53,13 @@ class Parcel {
 
   // The condensates fall out, and the parcel goes on with the elements of its gas.
   void rain_out() {
-    for (int e = 0; e < network_.elements - 1; ++e) {
-      bool condensed = false;
-      for (int k = 0; k < network_.elements; ++k)
-        condensed |= !network_.is_gas(tableau_.basis(k)) && network_.count(tableau_.basis(k), e) != 0;
-      if (!condensed) continue;
-      double left = 0;  // summed, since a difference would lose the digits of what little stays
-      for (int i = 0; i < network_.gases; ++i) left += network_.count(i, e) * x_[i];
-      elements_[e] = left * particles();
-    }
+    Row condensed, left;  // what is left is summed, since a difference would lose its digits
+    for (int i = network_.gases; i < network_.species; ++i)
+      if (x_[i] > 0) condensed.add(1, atoms_[i]);
+    for (int i = 0; i < network_.gases; ++i) left.add(x_[i], atoms_[i]);
+    const double count = particles();
+    for (int e = 0; e < network_.elements; ++e)
+      if (condensed[e] > 0) elements_[e] = left[e] * count;
   }
 
   double particles() const { return exp(log_particles_); }  // N, of gas
@@ -67,13 +70,11 @@ class Parcel {
   double swelling() const { return by_heat_[kTotal]; }
 
   // What reactions and condensation add to the heat capacity at constant pressure, over N k.
-  double reaction_capacity() {
-    spread(by_heat_);
-    double capacity = 0;
-    for (int i = 0; i < network_.gases; ++i) {
-      const double heat = tableau_.row(i)[kHeat];
-      capacity += x_[i] * heat * (heat + rise_[i] + by_heat_[kTotal]);
-    }
+  double reaction_capacity() const {
+    Row sum;
+    for (int i = 0; i < network_.gases; ++i) sum.add(x_[i] * tableau_.row(i)[kHeat], tableau_.row(i));
+    double capacity = sum[kHeat];
+    for (int k = 0; k <= kTotal; ++k) capacity += sum[k] * by_heat_[k];
     return capacity;
   }
 
@@ -110,18 +111,14 @@ class Parcel {
     level_ = level;
     shares_.reset();
     const auto energy = [&](int i) { return level.energy[i] + network_.is_gas(i) * level.log_bar; };
-    Row potentials, enthalpies;
+    for (const int i : tableau_.present()) log_x_[i] = -energy(i), rise_[i] = level.enthalpy[i];
     for (int k = 0; k < network_.elements; ++k) {
-      potentials[k] = logs[k] + energy(tableau_.basis(k));
-      enthalpies[k] = level.enthalpy[tableau_.basis(k)];
+      const double potential = logs[k] + energy(tableau_.basis(k)),
+                   enthalpy = level.enthalpy[tableau_.basis(k)];
+      for (const auto [i, count] : tableau_.all(k))
+        log_x_[i] += count * potential, rise_[i] -= count * enthalpy;
     }
-    spread(enthalpies);
-    for (int i = 0; i < network_.gases; ++i) tableau_.set_heat(i, level.enthalpy[i] - rise_[i]);
-    for (int i = network_.gases; i < network_.species; ++i)
-      tableau_.set_heat(i, level.enthalpy[i] - rise_[i]);
-    spread(potentials);
-    for (int i = 0; i < network_.species; ++i)
-      log_x_[i] = tableau_.is_absent(i) ? kAbsent : rise_[i] - energy(i);
+    for (const int i : tableau_.present()) tableau_.set_heat(i, rise_[i]);
     for (int k = 0; k < network_.elements; ++k)
       if (!tableau_.is_absent(tableau_.basis(k))) log_x_[tableau_.basis(k)] = logs[k];
     for (int e = 0; e < network_.elements - 1; ++e)
@@ -145,7 +142,7 @@ class Parcel {
   // Where a condensate is supersaturated, or a gas is past all of the air, lowers its rarest element.
   void remove_excess() {
     bool lowered = false;
-    for (int i = 0; i < network_.species; ++i) {
+    for (const int i : tableau_.present()) {
       if (log_x_[i] <= (network_.is_gas(i) ? 1 : kSaturated)) continue;
       const int element = rarest_element(i);
       const double drop = log_x_[i] / network_.count(i, element);
@@ -190,11 +187,18 @@ class Parcel {
   // Takes as much of the step as is safe. Returns its length, or infinity if the condensates change.
   double take(const Row& step, double damping) {
     double length = 0;
-    for (const double part : step.at) length = std::max(length, std::isfinite(part) ? fabs(part) : HUGE_VAL);
+    for (int k = 0; k <= kTotal; ++k)
+      length = std::max(length, std::isnan(step[k]) ? HUGE_VAL : fabs(step[k]));
     if (length == HUGE_VAL) return length;
     spread(step);
     double share = length < kShortStep ? 1 : share_that_gases_allow(damping);
     const int saturating = first_to_saturate(share);
+    const auto [evaporated, column] = std::exchange(last_evaporated_, {-1, -1});
+    if (saturating >= 0 && saturating == evaporated && share < 1e-6) {
+      Row lone;  // a long step need not lead away from it, but one in its own column does
+      lone[column] = equations_.lone_step[column];
+      return take(lone, 1), HUGE_VAL;
+    }
     for (int i = 0; i < network_.species; ++i) log_x_[i] += share * rise_[i];
     log_particles_ += share * step[kTotal];
     if (saturating >= 0) {
@@ -245,8 +249,9 @@ class Parcel {
   void spread(const Row& changes) {
     std::fill(rise_.begin(), rise_.end(), 0.0);
     for (int k = 0; k < network_.elements; ++k) {
-      if (changes[k] == 0) continue;
-      for (const Entry& entry : tableau_.all(k)) rise_[entry.species] += entry.count * changes[k];
+      const double change = changes[k];
+      if (change == 0) continue;
+      for (const auto [i, count] : tableau_.all(k)) rise_[i] += count * change;
     }
   }
 
@@ -267,7 +272,7 @@ class Parcel {
   // No gas may grow far past what its rarest element allows.
   double share_that_gases_allow(double share) const {
     for (int i = 0; i < network_.gases; ++i) {
-      if (share * rise_[i] < 2 || log_x_[i] + share * rise_[i] < -75) continue;
+      if (share * rise_[i] < 2 || log_x_[i] + share * rise_[i] < -75) continue;  // under any element
       const double plenty = elements_[rarest_element(i)];
       const double ceiling = plenty > 0 ? log(plenty) - log_particles_ : 0;
       share = std::min(share, (std::max(ceiling - log_x_[i], 0.0) + 2) / rise_[i]);
@@ -279,7 +284,7 @@ class Parcel {
   int first_to_saturate(double& share) const {
     int first = -1;
     for (int i = network_.gases; i < network_.species; ++i) {
-      if (rise_[i] <= 0 || log_x_[i] + share * rise_[i] <= 2 * kSaturated) continue;
+      if (log_x_[i] + share * rise_[i] <= 2 * kSaturated || rise_[i] <= 0) continue;
       share = std::max(-log_x_[i] / rise_[i], 0.0);
       first = i;
     }
@@ -298,7 +303,10 @@ class Parcel {
     pivot(condensate, column);
   }
 
-  void evaporate(int k) { pivot(commonest_gas(k), k); }
+  void evaporate(int k) {
+    last_evaporated_ = {tableau_.basis(k), k};
+    pivot(commonest_gas(k), k);
+  }
 
   // Sets the amounts of the condensates, and evaporates the most negative. Returns whether there was one.
   bool evaporate_negative() {
@@ -346,9 +354,11 @@ class Parcel {
   std::vector<double> elements_;
   std::vector<double> log_x_;  // for a condensate it is ln S, of the saturation ratio
   std::vector<double> x_, rise_;
+  std::vector<Row> atoms_;
   double log_particles_ = 0;
   std::optional<Row> shares_;
   Row by_heat_, by_squeeze_;
+  std::pair<int, int> last_evaporated_ = {-1, -1};  // the species and its column
   bool solved_ = false;
   int iterations_ = 0;
 };

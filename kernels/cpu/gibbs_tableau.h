@@ -5,9 +5,11 @@
 // 1982, chapter 6). Changing the basis is a pivot, as in the simplex method.
 #pragma once
 
-#include <math.h>
-
+#include <algorithm>
+#include <numeric>
 #include <vector>
+
+#include "../physics/real.h"
 
 namespace helios::gibbs {
 
@@ -18,13 +20,17 @@ constexpr int kHeat = 22;          // d ln x / d ln T while the basis stays as i
 constexpr int kSqueeze = 23;       // d ln x / d ln P, likewise
 constexpr int kColumns = 24;
 
-struct alignas(64) Row {
-  double at[kColumns] = {};
+// Held in vector registers. Left to itself, GCC makes sums of rows scalar, and three times as slow.
+struct Row {
+  static constexpr int kWidth = HELIOS_VECTOR_BYTES ? HELIOS_VECTOR_BYTES / 8 : 2;
+  typedef double Part __attribute__((vector_size(8 * kWidth)));
+  Part parts[kColumns / kWidth] = {};
 
-  double& operator[](int column) { return at[column]; }
-  double operator[](int column) const { return at[column]; }
-  void add(double factor, const Row& other) {
-    for (int k = 0; k < kColumns; ++k) at[k] += factor * other.at[k];
+  double& operator[](int column) { return reinterpret_cast<double*>(parts)[column]; }
+  double operator[](int column) const { return reinterpret_cast<const double*>(parts)[column]; }
+  HELIOS_INLINE void add(double factor, const Row& other) {
+    HELIOS_UNROLL
+    for (int i = 0; i < kColumns / kWidth; ++i) parts[i] += factor * other.parts[i];
   }
 };
 
@@ -53,8 +59,11 @@ class Tableau {
   explicit Tableau(const Network& network)
       : network_(network),
         rows_(network.species),
-        entries_(network.species * network.elements),
-        absent_(network.species) {}
+        entries_((network.gases + network.species + 2) * network.elements),
+        absent_(network.species),
+        present_(network.species) {
+    std::iota(present_.begin(), present_.end(), 0);
+  }
 
   // The free atoms become the basis.
   void reset() {
@@ -74,12 +83,13 @@ class Tableau {
   void set_heat(int i, double heat) { rows_[i][kHeat] = heat; }
   int basis(int k) const { return basis_[k]; }
   bool is_absent(int i) const { return absent_[i]; }
+  const std::vector<int>& present() const { return present_; }
 
   // The species that have a part in column k. Absent ones are left out.
-  Entries taking(int k) const { return {start(k), start(k) + ends_[k].taking}; }  // gases with count > 0
-  Entries giving(int k) const { return {start(k) + ends_[k].taking, start(k) + ends_[k].gases}; }
-  Entries gases(int k) const { return {start(k), start(k) + ends_[k].gases}; }
-  Entries all(int k) const { return {start(k), start(k) + ends_[k].all}; }
+  Entries giving(int k) const { return {lists_[k].giving, lists_[k].taking}; }  // gases with count < 0
+  Entries taking(int k) const { return {lists_[k].taking, lists_[k].condensates}; }
+  Entries gases(int k) const { return {lists_[k].giving, lists_[k].condensates}; }
+  Entries all(int k) const { return {lists_[k].giving, lists_[k].end}; }
 
   // How much of each species of the basis would hold these amounts of the elements. Where they are in a
   // compound's own ratio the terms cancel, so the sum is exact (Knuth's two-sum, of exact products).
@@ -87,15 +97,18 @@ class Tableau {
     Row sum, lost;
     for (int e = 0; e < network_.elements; ++e) {
       const double head = float(elements[e]), tail = elements[e] - head;
-      for (const double part : {head, tail}) {
-        for (int k = 0; k < kColumns; ++k) {
-          const double term = numerator(rows_[e][k]) * part, next = sum[k] + term, moved = next - sum[k];
-          lost[k] += (sum[k] - (next - moved)) + (term - moved);
-          sum[k] = next;
+      HELIOS_UNROLL
+      for (int i = 0; i < kColumns / Row::kWidth; ++i) {
+        const Row::Part count = numerator(rows_[e].parts[i]);
+        for (const Row::Part& term : {count * head, count * tail}) {
+          const Row::Part last = sum.parts[i], next = last + term, moved = next - last;
+          lost.parts[i] += (last - (next - moved)) + (term - moved);
+          sum.parts[i] = next;
         }
       }
     }
-    for (int k = 0; k < kColumns; ++k) sum[k] = (sum[k] + lost[k]) / kDenominator;
+    sum.add(1, lost);
+    for (Row::Part& part : sum.parts) part /= kDenominator;
     return sum;
   }
 
@@ -108,7 +121,7 @@ class Tableau {
     for (const Entry& entry : all(k)) {
       Row& row = rows_[entry.species];
       row.add(-entry.count, change);
-      for (double& count : row.at) count = numerator(count) / kDenominator;
+      for (Row::Part& part : row.parts) part = numerator(part) / kDenominator;
     }
     basis_[k] = j;
     for (int column = 0; column < network_.elements; ++column)
@@ -117,42 +130,45 @@ class Tableau {
 
   // Leaves out every species that has the element. Only its atom may then be in the basis.
   void leave_out(int element) {
-    for (int i = 0; i < network_.species; ++i) absent_[i] |= network_.count(i, element) != 0;
-    for (int k = 0; k < network_.elements; ++k) list_column(k);
+    const auto has_it = [&](int i) { return absent_[i] = network_.count(i, element) != 0; };
+    present_.erase(std::remove_if(present_.begin(), present_.end(), has_it), present_.end());
+    for (int k = 0; k < network_.elements; ++k) {
+      const auto is_gone = [&](const Entry& entry) { return absent_[entry.species]; };
+      if (std::any_of(all(k).begin(), all(k).end(), is_gone)) list_column(k);
+    }
   }
 
  private:
   // Counts are simple fractions. Round-off must not pile up in them, or a common element swamps a rare one.
   static constexpr double kDenominator = 5040;
-  static double numerator(double count) {
-    const double scaled = count * kDenominator, whole = (scaled + 0x1.8p52) - 0x1.8p52;
-    return fabs(scaled - whole) < 1e-7 ? whole : scaled;
+  static HELIOS_INLINE Row::Part numerator(const Row::Part& count) {
+    const Row::Part scaled = count * kDenominator, whole = (scaled + 0x1.8p52) - 0x1.8p52;
+    return (scaled - whole) * (scaled - whole) < 1e-14 ? whole : scaled;
   }
 
-  const Entry* start(int k) const { return &entries_[k * network_.species]; }
-
+  // The list grows both ways from its middle. Each entry is written and then kept or not, without a branch.
   void list_column(int k) {
-    Entry* const list = &entries_[k * network_.species];
-    int size = 0;
-    const auto append = [&](int first, int last, auto wanted) {
-      for (int i = first; i < last; ++i) {
-        if (wanted(rows_[i][k]) && !absent_[i]) list[size++] = {i, rows_[i][k]};
-      }
-      return size;
-    };
-    ends_[k].taking = append(0, network_.gases, [](double count) { return count > 0; });
-    ends_[k].gases = append(0, network_.gases, [](double count) { return count < 0; });
-    ends_[k].all = append(network_.gases, network_.species, [](double count) { return count != 0; });
+    Entry* const middle = &entries_[k * (network_.gases + network_.species + 2) + network_.gases + 1];
+    Entry *first = middle, *last = middle;
+    for (const int i : present_) {
+      const double count = rows_[i][k];
+      first[-1] = *last = {i, count};
+      first -= count < 0 && network_.is_gas(i);
+      last += count > 0 || (count < 0 && !network_.is_gas(i));
+    }
+    const auto is_gas = [&](const Entry& entry) { return network_.is_gas(entry.species); };
+    lists_[k] = {first, middle, std::partition_point(middle, last, is_gas), last};
   }
 
   const Network network_;
   std::vector<Row> rows_;
   std::vector<Entry> entries_;
   std::vector<char> absent_;
+  std::vector<int> present_;
   int basis_[kMostElements];
   struct {
-    int taking, gases, all;
-  } ends_[kMostElements];
+    const Entry *giving, *taking, *condensates, *end;
+  } lists_[kMostElements];
 };
 
 }  // namespace helios::gibbs
