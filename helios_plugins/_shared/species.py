@@ -37,8 +37,12 @@ _USUAL = """H H2 H3 He C N O Ne Ar Kr Xe Li Na K Rb Mg Al Si P S Cl Ca Ti V Cr M
     CH CH2 CH3 CH4 C2 C2H C2H2 C2H4 C2H6 C4H2 H2CO HCO N2 NH NH2 NH3 HCN HNC CN HC3N NO NO2 N2O HNO3 O2 O3 OH
     HO2 H2O2 H2S SH S2 SO SO2 SO3 H2SO4 OCS CS CS2 NS SF6 PH PH2 PH3 PO PN PS CP HCl HF HBr CH3Cl CH3F TiO
     TiO2 TiH VO VO2 FeH FeO FeS CrH CaH CaO CaOH CaF MgH MgO MgOH MgF AlH AlO AlF AlCl AlOH SiO SiO2 SiH SiH2
-    SiH4 SiS SiN NaH NaO NaOH NaCl NaF KH KOH KCl KF LiH LiOH LiCl LiF BeH ScH ZrO LaO HeH""".split()  # noqa: SIM905
+    SiH4 SiS SiN NaH NaO NaOH NaCl NaF KH KOH KCl KF LiH LiOH LiCl LiF BeH ScH ZrO LaO HeH
+    H2CS HBO HN3""".split()  # noqa: SIM905
 _BY_LOWER_CASE = {name.lower(): name for name in _USUAL}
+# Any other compound of two elements names a metal first, and then these in this order (IUPAC 1990).
+_NONMETALS = "Xe Kr Ar Ne He B Si C Sb As P N H Te Se S I Br Cl O F".split()  # noqa: SIM905
+_RANKS = {symbol: rank for rank, symbol in enumerate(_NONMETALS)}
 _ALIASES = {"e": ELECTRON, "e-": ELECTRON, "e1-": ELECTRON, "electron": ELECTRON, "electrons": ELECTRON}
 _ALIASES |= {"c1h1n1_1": "HCN", "c1h1n1_hcn": "HCN", "c1h1n1_2": "HNC", "c1h1n1_hnc": "HNC"}  # FastChem
 # Kinetics codes name an atom's state by its term, in which D is no deuterium, nor S sulphur.
@@ -76,6 +80,8 @@ def _usual_spelling(body: str, reorder: bool) -> str | None:
     # An element that comes twice, as in CH2OH, shows a structure: keep it.
     if reorder and len(dict(atoms)) == len(atoms) and frozenset(atoms) in _BY_ATOMS:
         return _BY_ATOMS[frozenset(atoms)]
+    if reorder and len(dict(atoms)) == len(atoms) == 2 and "D" not in dict(atoms):
+        atoms.sort(key=lambda atom: (_RANKS.get(atom[0], -1), atom[0]))
     return "".join(f"{symbol}{count if count > 1 else ''}" for symbol, count in atoms)
 
 

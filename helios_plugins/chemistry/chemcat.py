@@ -16,9 +16,11 @@ from helios_core.plugin import Array, Setup, option
 from .._shared.species import atoms, formulas
 from .lattice import Lattice
 
-# No Ti, V, Fe or Si: without condensation they would stay aloft in cold air.
+# No Ti, V or other metals: without condensation they would stay aloft in cold air.
 _SPECIES = """H2 He H H2O CO CO2 CH4 C2H2 C2H4 CH3 OH O2 N2 NH3 HCN NO H2S SH SO SO2 S2 OCS CS HCl
     NaH NaOH NaCl KH KOH KCl e- H- H+ Na+ K+ Cl-""".split()  # noqa: SIM905
+# These give most electrons above 2500 K. Their neutral atoms are not passed on, for the same reason.
+_DONORS = ("Mg", "Ca", "Al", "Fe", "Si")
 _THEIR_NAMES = {"OCS": "COS", "SH": "HS"}
 _TEMPERATURES = (200.0, 6000.0)  # K, of its thermochemical data
 _PRINTING = threading.Lock()  # chemcat reports by printing, and sys.stdout is the whole process's
@@ -61,6 +63,9 @@ class Chemcat:
         extra = formulas(self.extra_species, "chemistry.extra_species")
         spelling = {name: _THEIR_NAMES.get(name, name) for name in (*_SPECIES, *extra)}
         spelling |= {element: element for name in tuple(spelling) for element in atoms(name)}
+        spelling |= {f"{metal}+": f"{metal}+" for metal in _DONORS}
+        names = tuple(spelling)
+        spelling |= {metal: metal for metal in _DONORS}
         with _PRINTING, contextlib.redirect_stdout(io.StringIO()):
             network = chemcat.Network(
                 np.ones(1),
@@ -73,7 +78,12 @@ class Chemcat:
             raise InputError(
                 f"chemistry.extra_species: chemcat has no data for {', '.join(lacking)}. Remove it."
             )
-        return Lattice("chemcat", tuple(spelling), lambda *point: _solve(network, *point), _TEMPERATURES)
+
+        def solve(bar: Array, kelvin: Array) -> Array:
+            ratios = _solve(network, bar, kelvin)[:, : len(names)]
+            return ratios / ratios.sum(axis=1, keepdims=True)
+
+        return Lattice("chemcat", names, solve, _TEMPERATURES)
 
 
 def _solve(network: Any, bar: Array, kelvin: Array) -> Array:

@@ -28,7 +28,7 @@ class FastChem:
 
     species_file: Path = option(help="FastChem's equilibrium constants, such as input/logK/logK.dat.")
     elements_file: Path = option(
-        help="FastChem's element abundances, such as input/element_abundances/asplund_2020.dat."
+        help="FastChem's element abundances, such as input/element_abundances/asplund_2021.dat."
     )
     metallicity: float = option(
         1.0, help="All elements past He as a multiple of those in `elements_file`.", minimum=1e-6, maximum=1e5
@@ -61,8 +61,9 @@ class FastChem:
         import pyfastchem
 
         # FastChem misreads or crashes on untidy files, so it gets checked copies.
-        elements = "".join(f"{symbol} {dex:.15g}\n" for symbol, dex in self._abundances().items())
-        species = _tidy_species(self.species_file)
+        abundances = self._abundances()
+        elements = "".join(f"{symbol} {dex:.15g}\n" for symbol, dex in abundances.items())
+        species = _tidy_species(self.species_file, set(abundances))
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "elements.dat").write_text(f"#\n{elements}")
             Path(folder, "species.dat").write_text(species, encoding="utf-8")
@@ -109,7 +110,8 @@ def _read_elements(path: Path) -> dict[str, float]:
     return dex
 
 
-def _tidy_species(path: Path) -> str:
+def _tidy_species(path: Path, elements: set[str]) -> str:
+    """Those made of `elements` alone: FastChem would drop the others too, but print a line for each."""
     lines, entries = _content(path), []
     for (number, title), (_, numbers) in zip(lines[::2], [*lines[1::2], (0, "")], strict=False):
         try:
@@ -125,7 +127,9 @@ def _tidy_species(path: Path) -> str:
                 f"{path}, line {number}: a species such as 'H2O1 Water : H 2 O 1' is needed here, with five "
                 "coefficients on the next line. Name an intact logK file of FastChem."
             )
-        entries.append(f"{title.split('#')[0]} # -\n{numbers}\n")
+        heading = title.split("#")[0]
+        if set(heading.rpartition(":")[2].split()[::2]) <= elements:
+            entries.append(f"{heading} # -\n{numbers}\n")
     return "#\n#\n#\n" + "\n".join(entries)
 
 

@@ -8,6 +8,11 @@ from helios_core.plugin import Array
 _WIDTH = 1.0  # of the range of ln(t_chem / t_mix) over which gas freezes
 
 
+def frozen_share(slowness: Array) -> Array:
+    """How much of the gas no longer reacts, where `slowness` is ln(t_chem / t_mix)."""
+    return np.clip(0.5 + slowness / _WIDTH, 0, 1)
+
+
 def frozen_in(slowness: Array, values: Array) -> Array:
     """The `values` (quantities, levels) of gas that rises, where `slowness` is ln(t_chem / t_mix).
 

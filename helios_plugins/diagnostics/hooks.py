@@ -14,11 +14,13 @@ if TYPE_CHECKING:
 @hookimpl
 def helios_result_variables(solution: Solution) -> Mapping[str, Variable]:
     from .explain import explain
+    from .gas import gas_properties
     from .optical_depth import optical_depth_one
     from .radius import altitudes
     from .starlight import starlight
 
     variables = altitudes(solution) | starlight(solution) | explain(solution) | optical_depth_one(solution)
+    variables |= gas_properties(solution)
     if solution.transmission:
         from .transit import transit
 

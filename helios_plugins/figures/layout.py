@@ -9,7 +9,7 @@ from helios_core import InputError, Result
 from helios_core.files import atomic_write, check_writable, printable
 from helios_core.plugin import suggest
 
-from . import panels
+from . import condensation, panels
 
 _FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 _MOST_PANELS = 40
@@ -26,6 +26,7 @@ class Panel(NamedTuple):
 
 _NO_STAR = "It needs a run with a star."
 _NO_CONTRIBUTION = "It needs a solver that gives contribution functions, such as noniso-scatter."
+_NO_CONDENSATES = "It needs a run in which something condenses, as with --chemistry gibbs."
 PANELS = {
     "profile": Panel(panels.profile, "temperature", "Name a result or a profile."),
     "spectrum": Panel(panels.eclipse, "eclipse_depth"),
@@ -37,6 +38,8 @@ PANELS = {
     "radius": Panel(panels.radius, "photosphere_radius", _NO_CONTRIBUTION),
     "opacity": Panel(panels.opacity, "opacity_share", _NO_CONTRIBUTION, alone=True),
     "abundances": Panel(panels.abundances, "mixing_ratio", alone=True),
+    "condensates": Panel(condensation.condensates, "condensate", _NO_CONDENSATES, alone=True),
+    "condensation": Panel(condensation.curves, "adiabat", alone=True),
     "starlight": Panel(panels.starlight, "starlight_absorbed", _NO_STAR),
     "albedo": Panel(panels.albedo, "albedo", _NO_STAR),
     "convergence": Panel(panels.convergence, "history_change", "A fixed profile has none.", alone=True),

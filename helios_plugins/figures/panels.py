@@ -9,7 +9,7 @@ from helios_core import Result
 from helios_core.plugin import Array
 
 _MOST_NAMED = 7  # absorbers in a legend; the rest are summed
-_BESIDE = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "handlelength": 1.2}
+BESIDE = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "handlelength": 1.2}
 
 
 def legend(owner: Any, handles: Sequence[Any], names: Sequence[str], **options: Any) -> None:
@@ -130,7 +130,7 @@ def opacity(axes: Any, result: Result, colour: str) -> None:
         patches.append(axes.stairs(below + share, edges, baseline=below, fill=True, color=fill, linewidth=0))
         below = below + share
     if parts:
-        legend(axes, patches[::-1], [name for name, _, _ in parts][::-1], **_BESIDE)
+        legend(axes, patches[::-1], [name for name, _, _ in parts][::-1], **BESIDE)
     axes.set(ylim=(0, 1), xlim=edges[[0, -1]], ylabel="Share of the opacity at the photosphere")
     wavelength_axis(axes)
 
@@ -143,7 +143,7 @@ def abundances(axes: Any, result: Result, colour: str) -> None:
         for n, index in enumerate(order)
     ]
     if lines:
-        legend(axes, lines, result["species"][order], **_BESIDE)
+        legend(axes, lines, result["species"][order], **BESIDE)
     axes.set(xscale="log", xlim=(1e-12, 2), xlabel="Volume mixing ratio")
     pressure_axis(axes)
 

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .adiabat import adiabat
 from .kernel import Equilibrium, Network
 
 _PRESSURES = (1e-13 * BAR, 1e5 * BAR)
+_TRAPS = {"Na": "NaAlSi3O8", "K": "KAlSi3O8", "S": "FeS"}
 _MOST_CAPACITY = 5e4  # k a particle: a pure vapour at saturation has no finite heat capacity
 
 
@@ -34,6 +36,20 @@ def _processor() -> Device:
 
 class EquilibriumColumn:
     """`shares` is each element's share of the atoms; with rainout, at the bottom."""
+
+    citations: ClassVar[tuple[str, ...]] = (
+        "@techreport{McBride2002, author = {McBride, B. J. and Zehe, M. J. and Gordon, S.}, title = {{NASA "
+        "Glenn} Coefficients for Calculating Thermodynamic Properties of Individual Species}, institution = "
+        "{NASA}, number = {TP-2002-211556}, year = {2002}}",
+        "@article{BarklemCollet2016, author = {Barklem, P. S. and Collet, R.}, journal = {A\\&A}, "
+        "volume = {588}, pages = {A96}, year = {2016}}",
+        "@book{Chase1998, author = {Chase, M. W.}, title = {{NIST-JANAF} Thermochemical Tables}, "
+        "edition = {4}, year = {1998}}",
+        "@article{SharpHuebner1990, author = {Sharp, C. M. and Huebner, W. F.}, journal = {ApJS}, "
+        "volume = {72}, pages = {417}, year = {1990}}",
+        "@article{Asplund2021, author = {Asplund, M. and Amarsi, A. M. and Grevesse, N.}, journal = {A\\&A}, "
+        "volume = {653}, pages = {A141}, year = {2021}}",
+    )
 
     def __init__(self, shares: Mapping[str, float], condensation: str) -> None:
         self.rains = condensation == "rainout"
@@ -59,4 +75,19 @@ class EquilibriumColumn:
         )
 
     def review(self, atmosphere: Atmosphere, importance: Array) -> list[Notice]:
-        return outside_range("gibbs", atmosphere, importance, (COLDEST, HOTTEST), _PRESSURES)
+        notices = outside_range("gibbs", atmosphere, importance, (COLDEST, HOTTEST), _PRESSURES)
+        return notices + (_cold_bottom(atmosphere, importance) if self.rains else [])
+
+
+def _cold_bottom(atmosphere: Atmosphere, importance: Array) -> list[Notice]:
+    """Rock that should have rained out deeper down is still there at the bottom, and reacts with the gas."""
+    gas, kelvin = atmosphere.composition, atmosphere.temperature
+    trapped = [element for element, rock in _TRAPS.items() if gas.condensates[rock][-1] > 0]
+    if not trapped:
+        return []
+    text = (
+        f"gibbs: the bottom is so cold ({kelvin[-1]:.0f} K) that rock there takes up {', '.join(trapped)}. Over a "
+        "hot interior it would have rained out first. Raise grid.bottom or planet.internal_temperature."
+    )
+    alkalis_matter = importance[kelvin[1::2] > 800].sum() > 0.05
+    return [Notice(text, warning=bool(alkalis_matter or "S" in trapped))]

@@ -1,11 +1,14 @@
 """The chemistry `gibbs`, as the user chooses it."""
 
-from typing import Any, ClassVar
+from pathlib import Path
+from typing import ClassVar
 
 import attrs
 
 from helios_core.plugin import Setup, option
 
+from ..eddies import eddies, kzz_columns_option
+from ..quenched import ALL_GASES, Quenched
 from .column import EquilibriumColumn
 from .elements import element_shares
 
@@ -34,17 +37,20 @@ class Gibbs:
         choices=("rainout", "local", "none"),
         help="What condenses is lost to the gas above (rainout), or stays and may react again (local).",
     )
-
-    citations: ClassVar[tuple[str, ...]] = (
-        "@techreport{McBride2002, author = {McBride, B. J. and Zehe, M. J. and Gordon, S.}, title = {{NASA "
-        "Glenn} Coefficients for Calculating Thermodynamic Properties of Individual Species}, institution = "
-        "{NASA}, number = {TP-2002-211556}, year = {2002}}",
-        "@article{BarklemCollet2016, author = {Barklem, P. S. and Collet, R.}, journal = {A\\&A}, "
-        "volume = {588}, pages = {A96}, year = {2016}}",
-        "@article{Asplund2021, author = {Asplund, M. and Amarsi, A. M. and Grevesse, N.}, journal = {A\\&A}, "
-        "volume = {653}, pages = {A141}, year = {2021}}",
+    kzz: float | Path | None = option(
+        None,
+        help="The eddy diffusion coefficient, or a table of P and Kzz. If set, mixing quenches the gas.",
+        unit="cm2/s",
+        minimum=0,
     )
+    kzz_columns: str | None = kzz_columns_option()
 
-    def prepare(self, setup: Setup) -> Any:
+    citations: ClassVar[tuple[str, ...]] = EquilibriumColumn.citations
+
+    def prepare(self, setup: Setup) -> EquilibriumColumn | Quenched:
         shares = element_shares(self.metallicity, self.c_to_o, self.element_factors)
-        return EquilibriumColumn(shares, self.condensation)
+        column = EquilibriumColumn(shares, self.condensation)
+        if self.kzz is None:
+            return column
+        mixing = eddies(self.kzz, self.kzz_columns, setup)
+        return Quenched(column, ALL_GASES, setup.planet.gravity, self.metallicity, mixing)

@@ -1,10 +1,12 @@
 """The chemistries `chemcat` and `fastchem`, and the lattice that serves both."""
 
+import ctypes
 import importlib.util
 
 import numpy as np
 import pytest
 from support.chemistry import elements, reviewed, warnings_of, write_fastchem_files
+from support.equilibria import gibbs
 
 from helios_core import InputError, PluginError
 from helios_core.constants import ATOMIC_MASS, BAR
@@ -124,3 +126,23 @@ def test_review_tells_of_a_step_and_of_the_range():
     assert not warnings_of(reviewed(stepped, bar, 1500))
     assert "Interpolation changes" in warnings_of(reviewed(stepped, bar, 1001))
     assert "above 5000 K" in warnings_of(reviewed(stepped, bar, 7000))
+
+
+@needs_chemcat
+def test_chemcat_has_the_metals_that_give_the_electrons():
+    bar, kelvin = np.array([1e-4, 1e-3, 1e-2, 0.1]), np.array([3000.0, 3000, 3500, 2500])
+    chemistry = Chemcat().prepare(Setup())
+    found = chemistry.composition(bar * BAR, kelvin).mixing_ratios
+    expected = gibbs(bar, kelvin, condensation="none").mixing_ratios
+    for name in ("e-", "H-"):
+        np.testing.assert_allclose(found[name], expected[name], rtol=0.15)
+    assert "Fe+" in found and "Fe" not in found  # which would stay aloft in cold air
+
+
+def test_fastchem_is_silent_about_species_that_it_has_no_elements_for(files, tmp_path, capfd):
+    longer = tmp_path / "logK.dat"
+    longer.write_text(files["species_file"].read_text() + "H1Li1 LiH : H 1 Li 1 # x\n 2.8e4 -1.5 0 0 0\n")
+    chemistry = FastChem(species_file=longer, elements_file=files["elements_file"]).prepare(Setup())
+    assert "LiH" not in chemistry.composition(PRESSURE[:1], KELVIN[-1:]).mixing_ratios
+    ctypes.CDLL(None).fflush(None)
+    assert capfd.readouterr().out == ""

@@ -58,3 +58,17 @@ def test_heat_capacities_against_janaf():
         error = np.abs(gas.heat_capacity * gas.mean_mass / BOLTZMANN / expected - 1)
         assert error[:5].max() < 0.025, name
         assert error.max() < (0.015 if name == "H2" else 0.08), name
+
+
+@pytest.mark.parametrize(
+    ("names", "usual"),
+    [
+        (("F3P1", "31P-19F3"), "PF3"),
+        (("H1Ni1", "58Ni-1H"), "NiH"),
+        (("O1Y1", "89Y-16O"), "YO"),
+        (("Cl2S2",), "S2Cl2"),
+        (("C1H2S1", "1H2-12C-32S"), "H2CS"),
+    ],
+)
+def test_fastchem_and_exomol_name_a_gas_alike(names, usual):
+    assert {formula(name) for name in (*names, usual)} == {usual}

@@ -91,8 +91,9 @@ def test_every_panel_is_drawn(helios, saved, tmp_path, figures):
         "spectrum", saved, "--set", "spectrum.bins=16", "--transmission", "-o", limb := tmp_path / "limb.nc"
     )
     assert "transit depth" in run.stdout
-    run = helios("plot", saved, limb, "--show", ",".join(PANELS), "-o", tmp_path / "panels.png")
-    assert len(figures[0].axes) == len(PANELS) + 3  # three panels are drawn for each result apart
+    panels = [name for name in PANELS if not name.startswith("condens")]  # those are tested with gibbs
+    run = helios("plot", saved, limb, "--show", ",".join(panels), "-o", tmp_path / "panels.png")
+    assert len(figures[0].axes) == len(panels) + 3  # three panels are drawn for each result apart
     assert all(axes.has_data() for axes in figures[0].axes)
     assert "run is not in 'transmission'" in run.stderr and "limb is not in 'convergence'" in run.stderr
     helios("plot", limb, "-o", tmp_path / "default.png")

@@ -21,10 +21,6 @@ Rows = dict[str, list[float]]
 def fit_all(glenn_path: Path, diatomics_path: Path, janaf: Path) -> tuple[Rows, Rows, dict[str, float]]:
     """The constants of the gases and of the condensates, and each one's largest error in G / RT."""
     glenn = read_glenn(glenn_path)
-
-    def glenn_name(name: str) -> str:
-        return selection.GLENN_NAMES.get(name, name.replace("Al", "AL").replace("Cl", "CL"))
-
     gases: dict[str, Array] = {}
     condensates, errors = {}, {}
     for name in (*selection.ELEMENTS, *selection.IONS, *selection.MOLECULES):
@@ -33,13 +29,13 @@ def fit_all(glenn_path: Path, diatomics_path: Path, janaf: Path) -> tuple[Rows, 
         elif name in selection.JANAF_GASES:
             samples = from_janaf(janaf / f"{selection.JANAF_GASES[name]}.txt")
         else:
-            samples = from_glenn(glenn[glenn_name(name), True])
+            samples = from_glenn(glenn[selection.glenn_name(name), True])
         gases[name], errors[name] = fit(name, samples, gases, is_gas=True)
     for name in selection.CONDENSATES:
         if name in selection.JANAF_CONDENSATES:
             samples = from_janaf(janaf / f"{selection.JANAF_CONDENSATES[name]}.txt")
         else:
-            samples = PUBLISHED.get(name) or from_glenn(glenn[glenn_name(name), False])
+            samples = PUBLISHED.get(name) or from_glenn(glenn[selection.glenn_name(name), False])
         constants, errors[f"{name}(c)"] = fit(name, samples, gases, is_gas=False)
         condensates[name] = [*constants.tolist(), samples.melts, samples.critical]
     return {name: constants[:TERMS].tolist() for name, constants in gases.items()}, condensates, errors

@@ -89,7 +89,9 @@ def from_janaf(path: Path) -> Samples:
     kelvin, capacity, _, function, gained = np.array([row[:5] for row in regular], dtype=float).T
     formation = 1e3 * float(regular[0][5])
     energy, enthalpy = formation / kelvin - function, (formation + 1e3 * gained) / kelvin
-    return Samples(kelvin, *np.array([energy, enthalpy, capacity]) / GAS_CONSTANT, melts=min(melts, default=0))
+    return Samples(
+        kelvin, *np.array([energy, enthalpy, capacity]) / GAS_CONSTANT, melts=min(melts, default=0)
+    )
 
 
 def _mineral(kilojoules: float, entropy: float, *capacity: float, hottest: float = 2000) -> Samples:
@@ -121,11 +123,11 @@ def _water_ice(kelvin: Array) -> Array:  # Murphy & Koop 2005, equation 7
     return 9.550426 - 5723.265 / kelvin + 3.53068 * np.log(kelvin) - 0.00728332 * kelvin
 
 
-def _ammonia_ice(kelvin: Array) -> Array:  # Ackerman & Marley 2001, appendix A
-    return np.log(1e5) + 10.53 - 2161 / kelvin - 86596 / kelvin**2
+def _ammonia_ice(kelvin: Array) -> Array:  # Lodders & Fegley 1998
+    return np.log(1e5) + _LN_10 * (6.900 - 1588 / kelvin)
 
 
-def _dry_ice(kelvin: Array) -> Array:  # Fray & Schmitt 2009, to 195 K; it holds to 3% at the triple point
+def _dry_ice(kelvin: Array) -> Array:  # Fray & Schmitt 2009, for up to 195 K
     return np.log(1e5) + np.polyval([1.35e9, -1.207e8, 4.325e6, -7.781e4, -2571, 14.76], 1 / kelvin)
 
 
@@ -149,7 +151,7 @@ def _sharp_huebner(name: str, *constants: float) -> dict[str, Samples]:
 
 PUBLISHED = {
     "H2O": _volatile("H2O", 110, _water_ice, 273.16, 647.1, 73.649, -7258.2, -7.3037, 4.1653e-6, 2),
-    "NH3": _volatile("NH3", 140, _ammonia_ice, 195.41, 405.65, 90.483, -4669.7, -11.607, 0.017194, 1),
+    "NH3": _volatile("NH3", 120, _ammonia_ice, 195.41, 405.65, 90.483, -4669.7, -11.607, 0.017194, 1),
     "CO2": _volatile("CO2", 60, _dry_ice, 216.58, 304.21, 140.54, -4735, -21.268, 0.040909, 1),
     "CH4": _volatile("CH4", 58, _antoine(21.4594, 1039.94, -4.66),
                      90.69, 190.56, 39.205, -1324.4, -3.4366, 3.1019e-5, 2),
