@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import attrs
 
 from helios_core import InputError
-from helios_core.plugin import Array, Atmosphere, Notice, Setup, Term, option
+from helios_core.plugin import Array, Atmosphere, Notice, Setup, SpectralGrid, Term, option
 
 from .._shared.datasets import DATASETS, Dataset
 from .catalogue import Absorber, Catalogue, find_tables
@@ -79,6 +79,19 @@ class Downloaded(PerGasSource):
             )
         return super()._all_absorbers(setup)
 
+    def native_grid(self, setup: Setup) -> SpectralGrid | None:
+        """The tables' own, if it has no more points than the usual one, though it has more bins."""
+        usual = super().native_grid(setup)
+        tables = [entry.table for entry in self._all_absorbers(setup) if entry.table]
+        own = {SpectralGrid(table.edges, table.g_weights) for table in tables} if usual else set()
+        if (
+            usual
+            and len(own) == 1
+            and (grid := own.pop()).bins * grid.g_points <= usual.bins * usual.g_points
+        ):
+            return grid
+        return usual
+
     def _adds_h_minus(self, setup: Setup) -> bool:
         sources = self._sources(setup)
         first = next(
@@ -89,11 +102,6 @@ class Downloaded(PerGasSource):
             names += ["H-"] * isinstance(source, HMinus)
             names += source.mixture(setup).absorbers if isinstance(source, Premixed) else []
         return first is self and not any(name.split("_")[0].split()[0] == "H-" for name in names)
-
-    def _covered(self, setup: Setup) -> set[tuple[str, ...]] | None:
-        covered = super()._covered(setup)
-        adding = any(isinstance(source, Downloaded) and source.h_minus for source in self._sources(setup))
-        return covered | {("H-",)} if covered and adding else covered
 
     def prepare(self, setup: Setup) -> Any:
         covered = self._covered(setup)

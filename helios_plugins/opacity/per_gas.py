@@ -116,6 +116,8 @@ class PerGasSource:
                 if not source.optional and any(entry.key in (("H-",), ("H", "e-")) for entry in own):
                     raise InputError(f"H- would count twice: in {self.location()} and in h-minus. Drop one.")
                 covered.add(("H-",))
+            elif getattr(source, "h_minus", False):  # a downloaded set, which adds it
+                covered.add(("H-",))
         return None if any(isinstance(source, Premixed) for source in setup.opacity) else covered
 
     def _tell(self, setup: Setup, absorbers: list[Absorber]) -> None:

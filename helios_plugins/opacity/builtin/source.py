@@ -57,8 +57,8 @@ class Builtin:
             )
         _review_grid(setup)
         setup.note(
-            "The built-in opacities are approximate. For line-list tables, run `helios data fetch hitemp80`, "
-            "then use `--opacity hitemp80`."
+            "The built-in opacities are approximate. For line-list tables, run `helios data fetch sonora` "
+            "or the small `helios data fetch hitemp80`, then give that name to --opacity."
         )
         per_gas = _per_gas(setup)
         premixed = [source for source in setup.opacity if hasattr(source, "mixture")]

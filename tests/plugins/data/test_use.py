@@ -133,3 +133,21 @@ def test_stars_are_fetched_by_planet_or_range_and_no_gap_is_bridged(helios, serv
 
 def test_the_atlases_have_their_known_sizes():
     assert [len(DATASETS[name].temperatures) for name in ("phoenix", "kurucz")] == [142, 76]
+
+
+def test_tables_with_many_bins_and_few_g_points_keep_their_own_grid(helios, server, tmp_path):
+    edges, k = np.geomspace(40, 37000, 401), np.tile(files.K, (1, 1, 100, 1))
+    server.offer("sonora", "H2O_1460.hdf5", files.write_picaso(tmp_path / "fine", k, wavenumbers=edges))
+    helios("data", "fetch", "sonora", "--gases", "H2O")
+    np.testing.assert_allclose(files.prepare(Sonora())[1].grid.edges, 1 / edges[::-1])
+
+
+def test_gibbs_gives_the_ions_that_h_minus_needs(helios, server):
+    helios("data", "fetch", "sonora", "--gases", "H2O")
+    fluxes = [
+        helios_core.solve(
+            planet="WASP-121b", opacity="sonora", chemistry="gibbs", settings=SMALL | {"opacity.h_minus": on}
+        )["flux"]
+        for on in (True, False)
+    ]
+    assert not np.allclose(*fluxes, rtol=0.01)
