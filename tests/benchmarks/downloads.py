@@ -2,8 +2,8 @@
 
     python tests/benchmarks/downloads.py FOLDER [SET...]
 
-It needs 8 GB in FOLDER, and some minutes of CPU. The files have their writers' layouts and sizes, and made-up values. One file stands for
-every gas of a set.
+It needs 8 GB in FOLDER, and some minutes of CPU. The files have their writers' layouts and sizes,
+and made-up values. One file stands for every gas of a set.
 """
 
 import gzip
