@@ -39,12 +39,19 @@ from .layout import PANELS, check_figure_path, draw
 def command(
     results: tuple[Path, ...], show: tuple[str, ...], columns: tuple[str, ...], output: Path | None
 ) -> None:
-    """Draw one or more RESULTS. Profiles and spectra that other codes wrote can be among them."""
-    own, shared = columns_by_file(columns, results)
-    loaded = [_load(path, own.get(path, shared), flag_for(path, results)) for path in results]
+    """Draw one or more RESULTS, or a fit. Profiles and spectra that other codes wrote can be among them.
+
+    With --show, or beside other files, a fit stands for its best model.
+    """
     output = output or results[0].with_suffix(".png")
     check_figure_path(output)
     check_outputs(output, None, results)
+    if len(results) == 1 and not show and (opened := hooks().helios_open_output(path=results[0])):
+        opened.plot(output)
+        say(f"Saved {output}", err=False)
+        return
+    own, shared = columns_by_file(columns, results)
+    loaded = [_load(path, own.get(path, shared), flag_for(path, results)) for path in results]
     labels = [path.stem for path in results]
     if len(set(labels)) < len(labels):
         labels = [str(path) for path in results]
@@ -56,6 +63,8 @@ def command(
 
 def _load(path: Path, columns: str | None, flag: str) -> Result:
     """A result, or as much of one as another code's file holds."""
+    if opened := hooks().helios_open_output(path=path):
+        return opened.best
     if is_hdf5(path) or not path.is_file():
         return Result.load(path)
     if spectrum := hooks().helios_read_spectrum(path=path):

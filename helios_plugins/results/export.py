@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import click
 import numpy as np
+from click.core import ParameterSource
 
 from helios_core import InputError, Result
 from helios_core.cli import check_outputs, say
 from helios_core.files import atomic_write, printable
+from helios_core.plugin import hooks
 
 FORMAT_VERSION = 1
 _ROWS = {
@@ -40,7 +42,10 @@ class _Column(NamedTuple):
 @click.command("export")
 @click.argument("result", type=click.Path(path_type=Path, readable=False))
 @click.option(
-    "--table", type=click.Choice(list(_ROWS), case_sensitive=False), default="profile", show_default=True
+    "--table",
+    type=click.Choice([*_ROWS, "samples"], case_sensitive=False),
+    default="profile",
+    help="Of a fit: samples, spectrum or profile. [default: profile; of a fit, samples]",
 )
 @click.option(
     "-o",
@@ -56,18 +61,28 @@ class _Column(NamedTuple):
     help="[default: by the output's ending, or csv]",
 )
 def command(result: Path, table: str, output: Path | None, form: str | None) -> None:
-    """Write one table of a RESULT as CSV or ECSV, with units."""
+    """Write one table of a RESULT or a fit as CSV or ECSV, with units."""
     check_outputs(output, None, [result])
     form = form or (output.suffix[1:].lower() if output else "csv")
     if form not in ("csv", "ecsv"):
         raise InputError(
             f"Cannot tell the format of {output}. End its name in .csv or .ecsv, or add --format."
         )
-    loaded = Result.load(result)
-    rows = _ROWS[table]
-    if not (columns := _columns(loaded, rows) if rows else _contribution(loaded)):
+    if opened := hooks().helios_open_output(path=result):
+        if click.get_current_context().get_parameter_source("table") is ParameterSource.DEFAULT:
+            table = next(iter(opened.tables))
+        loaded, about = opened.best, opened.attributes
+        columns = {
+            name: _Column(v.values, v.units, v.description)
+            for name, v in opened.tables.get(table, {}).items()
+        }
+    else:
+        loaded = Result.load(result)
+        about, rows = loaded.attributes, _ROWS.get(table)
+        columns = _columns(loaded, rows) if rows else _contribution(loaded) if table == "contribution" else {}
+    if not columns:
         raise InputError(f"{result} has no {table}. Choose another --table.")
-    text = _ecsv(columns, loaded) if form == "ecsv" else _csv(columns)
+    text = _ecsv(columns, {**loaded.attributes, **about}) if form == "ecsv" else _csv(columns)
     if output:
         with atomic_write(output) as draft:
             draft.write_text(text, encoding="utf-8", newline="")
@@ -126,19 +141,22 @@ def _csv(columns: dict[str, _Column]) -> str:
     return stream.getvalue()
 
 
-def _ecsv(columns: dict[str, _Column], result: Result) -> str:
+def _ecsv(columns: dict[str, _Column], attributes: dict[str, Any]) -> str:
     from astropy.table import Column, Table
 
     facts = ("title", "helios_version", "converged", "status", "warnings", "settings")
     table = Table(
         [
             Column(
-                c.values, _as_text(name), unit=None if c.units == "1" else c.units, description=c.description
+                c.values,
+                _as_text(name),
+                unit=None if c.units in ("1", "") else c.units,
+                description=c.description,
             )
             for name, c in columns.items()
         ],
         meta={"format": "helios-rt table", "format_version": FORMAT_VERSION}
-        | {name: result.attributes[name] for name in facts},
+        | {name: attributes[name] for name in facts},
     )
     stream = io.StringIO()
     table.write(stream, format="ascii.ecsv")

@@ -1,0 +1,1 @@
+"""`helios check`: how much of an answer is the numerics'."""
