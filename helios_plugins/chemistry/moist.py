@@ -13,6 +13,7 @@ from .tabulated import Tabulated
 
 WATER = "H2O"
 _TRIPLE_POINT, _CRITICAL_POINT = 273.16, 647.1  # K
+_BOILING_RANGE = 0.5  # in the log of the saturation pressure
 _TRACE = 1e-200  # stands for zero among logarithms
 
 
@@ -45,9 +46,15 @@ class MoistAir:
     def composition(self, pressure: Array, temperature: Array) -> Composition:
         others = dict(self.air.composition(pressure, temperature).mixing_ratios)
         total = sum(others.values())
+        has_ocean = WATER not in others
         supply = np.maximum(others.pop(WATER, total) / total, _TRACE)
         saturated = np.maximum(self.humidity * saturation_pressure(WATER, temperature) / pressure, _TRACE)
         water = np.minimum(np.minimum.accumulate(saturated[::-1])[::-1], supply)
+        local = np.minimum(saturated, supply)
+        if has_ocean and saturated[-1] > 1:
+            # Over a boiled ocean no other gas is left to fill a cold trap. This fades in, so that nothing jumps.
+            left = max(1 - np.log(saturated[-1]) / _BOILING_RANGE, 0)
+            water, local = water**left, local**left
         dry = sum(others.values())
         if np.min(dry) <= 0:
             raise InputError(
@@ -56,7 +63,9 @@ class MoistAir:
             )
         ratios = {name: ratio * (1 - water) / dry for name, ratio in others.items()}
         gas = composition_of(ratios | {WATER: water}, temperature)
-        return attrs.evolve(gas, adiabat=_adiabat(gas, pressure, temperature, saturated, supply))
+        return attrs.evolve(
+            gas, adiabat=_adiabat(gas, pressure, temperature, np.log(saturated) - np.log(supply), local)
+        )
 
     def review(self, atmosphere: Atmosphere, importance: Array) -> list[Notice]:
         return [
@@ -95,18 +104,20 @@ class MoistAir:
         return [Notice(text)]
 
 
-def _adiabat(gas: Composition, pressure: Array, temperature: Array, saturated: Array, supply: Array) -> Array:
+def _adiabat(
+    gas: Composition, pressure: Array, temperature: Array, dryness: Array, untrapped: Array
+) -> Array:
     """The mean from the level below to the level above: dry up to the base of the cloud, and moist from there.
 
-    At a point it would jump at the base, and a profile would hinge on which side of a level that falls.
+    At a point it would jump at the base, and a profile would hinge on which side of a level that falls. `dryness`
+    is the log of the water that the air could hold over its supply, and `untrapped` its share with no cold trap.
     """
-    water, steepness, dry = gas.mixing_ratios[WATER], _steepness(temperature), gas.adiabatic_gradient
-    moist = np.minimum(moist_gradient(water, 1 / dry, steepness), dry)
+    steepness, dry = _steepness(temperature), gas.adiabatic_gradient
+    moist = np.minimum(moist_gradient(untrapped, 1 / dry, steepness), dry)
     half = np.abs(np.gradient(np.log(pressure))) if pressure.size > 1 else np.zeros(1)  # of a layer, in ln P
     # How fast rising air nears its dew point, and then how fast it passes that of its supply, in ln T by ln P.
     nearing, passing = np.maximum(dry - 1 / steepness, 1e-3), np.maximum(moist - 1 / steepness, 0)
-    scale = steepness * np.maximum(half, 1e-9)
-    below_base = ((np.log(saturated) - np.log(supply)) / scale + passing) / (nearing + passing)
-    above_trap = (np.log(saturated) - np.log(water)) / scale / nearing
-    unsaturated = np.clip(np.maximum(below_base, above_trap), 0, 1)
-    return moist + unsaturated * (dry - moist)
+    below_base = (dryness / (steepness * np.maximum(half, 1e-9)) + passing) / (nearing + passing)
+    # From 1/e to 1/e² of saturation. Steamy air is all but a cold trap at every level, and needs that slack.
+    above_trap = np.log(untrapped) - np.log(gas.mixing_ratios[WATER]) - 1
+    return moist + np.clip(np.maximum(below_base, above_trap), 0, 1) * (dry - moist)

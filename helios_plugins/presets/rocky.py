@@ -34,6 +34,7 @@ class Rocky:
         "grid.layers": 39,
         "grid.top": 1e-5,
         "grid.bottom": 1,
+        "spectrum.g_points": 6,
         "spectrum.shortest": 0.2,
         "spectrum.longest": 200,
     }
