@@ -15,6 +15,7 @@ from helios_core.plugin import State, Step
 from ._attempt import attempt
 from ._linearisation import Linearisation
 
+_WARMING = 1e-3  # the gain of the whole column, over the light that leaves it
 _LEAP = 1.6  # in T: past the boiling point, from wherever the air turns steamy
 _FROM_HOT = (
     "The moist air kept warming, so the run went on from a hot start. Near the limit of a runaway greenhouse, a "
@@ -23,12 +24,12 @@ _FROM_HOT = (
 
 
 def across_runaway(stalled: State, tolerance: float) -> Generator[Step, None, None]:
-    """Further attempts if moist air has stalled: one from where it is, which favours the cool side, then a hot one."""
-    if not _is_moist(stalled):
+    """Further attempts if moist air stalls while it warms: from where it is, and then from a hot start."""
+    if stalled.energy_imbalance < _WARMING or not _is_moist(stalled):
         return
     onward = Linearisation(stalled.problem)
     yield from attempt(onward, stalled.temperature, tolerance, near=False)
-    if onward.state.energy_imbalance > 0:
+    if onward.state.energy_imbalance > _WARMING:
         hot = _LEAP * onward.state.temperature
         for step in attempt(Linearisation(stalled.problem), hot, tolerance, near=False):
             yield attrs.evolve(step, note=_FROM_HOT)

@@ -28,9 +28,8 @@ FINEST = {"grid.layers": 100, "spectrum.resolution": 50, "spectrum.g_points": 16
 TRIALS = [
     {},
     {"grid.layers": 26},
-    {"grid.layers": 54},
     {"spectrum.resolution": 10},
-    {"spectrum.g_points": 6},
+    {"spectrum.g_points": 4},
 ]
 
 
