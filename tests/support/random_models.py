@@ -73,7 +73,7 @@ class FreshBalance:
     @hookimpl
     def helios_result_variables(self, solution):
         gas = solution.atmosphere.composition
-        ideal = BOLTZMANN / (gas.mean_mass * gas.heat_capacity)
+        ideal = BOLTZMANN / (gas.mean_mass * gas.heat_capacity) if gas.adiabat is None else gas.adiabat
         return {
             "test_heating": Variable(("unknown",), solution.fluxes.heating, "1", ""),
             "test_emission": Variable(("unknown",), solution.fluxes.emission, "1", ""),
