@@ -1,5 +1,6 @@
 """Columns and random models for the clouds that form themselves."""
 
+import attrs
 import numpy as np
 
 from helios_core.constants import BAR, MICRON
@@ -22,8 +23,6 @@ def column(bar, kelvin, gravity=1e5, internal=1000.0, grid=GRID, chemistry=None,
 
 def depths(source, air):
     """From the top to each level, as (3, levels, bins): extinction, scattering, scattering times asymmetry."""
-    import attrs
-
     absorbed, scattered = source.opacity(air)
     terms = absorbed, scattered, attrs.evolve(scattered, table=scattered.forward)
     kappa = np.array([term.evaluate()[..., 0] for term in terms])

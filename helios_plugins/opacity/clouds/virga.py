@@ -1,5 +1,6 @@
 """A cloud that virga has computed, from the table that it writes for PICASO."""
 
+import re
 from pathlib import Path
 
 import attrs
@@ -56,7 +57,7 @@ class Virga:
     def _read(self) -> tuple[Array, Array, Array, list[str]]:
         """The layers' edges, the wavelengths, the optical depths as in `ByLayer`, and what to tell the user."""
         table, assumed = (
-            read_table(self.path).with_columns(self.columns, "opacity.virga.columns"),
+            _headed(read_table(self.path), self.columns),
             list[str](),
         )
         depth, albedo, asymmetry = (table.column(_needed(table, name)) for name in _HEADINGS)
@@ -91,6 +92,14 @@ class Virga:
         scattering, depths = depth * np.minimum(albedo, 1), np.empty((3, *shape))
         depths[:, layer, column] = depth - scattering, scattering, scattering * asymmetry
         return edges, wavelength, depths, assumed
+
+
+def _headed(table: TextTable, columns: str | None) -> TextTable:
+    if not (columns or any(table.names)) and table.header:  # pandas leaves its index without a heading
+        headings = re.findall(r"\w+", table.header[-1])
+        if len(headings) == len(table.names) - 1:
+            columns = ", ".join(["skip", *headings])
+    return table.with_columns(columns, "opacity.virga.columns")
 
 
 def _needed(table: TextTable, name: str) -> int:

@@ -19,7 +19,7 @@ from .materials import WAVELENGTH
 
 Complex = NDArray[np.complex128]
 
-_CACHE_VERSION = 1  # raise it when the numbers computed here change
+_CACHE_VERSION = 2  # raise it when the numbers computed here change
 _STEP = 0.3  # in ln r between rows
 _LOG_RADII = np.log(0.003 * MICRON) + _STEP * np.arange(47)  # the median by area, up to 3 mm
 ROWS = _LOG_RADII.size
@@ -101,7 +101,7 @@ def efficiencies(index: Complex, width: float) -> Array:
             distance = _LOG_X - (_LOG_RADII[:, None] + np.log(2 * np.pi / wavelength))
             area = np.exp(-np.minimum(distance**2 / (2 * variance), 200))
             means[..., column] = (area @ single[..., column]).T / area.sum(axis=1)
-        return means.reshape(3, -1, WAVELENGTH.size).clip(0)
+        return means.reshape(3, -1, WAVELENGTH.size)
 
     key = f"{_CACHE_VERSION} {width} {hashlib.sha256(index.tobytes()).hexdigest()}"
     return cached_array("condensates", key, table)
