@@ -17,9 +17,10 @@ import numpy as np
 from astropy import units
 
 from helios_core.constants import ATOMIC_MASS, MICRON, STEFAN_BOLTZMANN
+from helios_plugins._shared.species import molecular_mass
 from helios_plugins.opacity.clouds import spheres
 from helios_plugins.opacity.clouds.condensates.fit import measured
-from helios_plugins.opacity.clouds.condensates.materials import ALUMINATES
+from helios_plugins.opacity.clouds.condensates.materials import made_of
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from support.clouds import MICRONS, column, depths, dwarf_profile
@@ -58,9 +59,9 @@ def write_efficiencies(folder, name):
 def by_virga(folder, name, air, effective, fsed, kzz, length):
     """The whole optical depth at each of MICRONS."""
     gas = air.composition
-    amount = sum(gas.condensates[each][0] for each in (name, *(ALUMINATES if name == "Al2O3" else ())))
+    amount = sum(gas.condensates[each][0] * molecular_mass(part) for each, part in made_of(name).items())
     mass = gas.mean_mass[0] / ATOMIC_MASS
-    model = justdoit.Atmosphere([name], fsed=fsed, mmw=mass, gas_mmr={name: amount})
+    model = justdoit.Atmosphere([name], fsed=fsed, mmw=mass, gas_mmr={name: amount / molecular_mass(name)})
     model.gravity(gravity=air.gravity, gravity_unit=units.Unit("cm/s2"))
     profile = {"pressure": air.pressure / 1e6, "temperature": air.temperature}
     profile["chf"] = np.full(air.pressure.size, STEFAN_BOLTZMANN * effective**4)

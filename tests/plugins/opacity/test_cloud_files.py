@@ -43,7 +43,9 @@ def seen(source, layers=400, grid=GRID):
 @pytest.mark.parametrize("shuffled", [False, True])
 def test_virga_s_cloud_keeps_its_optical_depth_and_place(tmp_path, shuffled):
     source = Virga(path=picaso_format(tmp_path / "cloud.csv", shuffled=shuffled))
-    np.testing.assert_allclose(seen(source, 7)[1][:, -1], BY_LAYER.sum() * np.array([1, 0.9, 0.54]), rtol=1e-4)
+    np.testing.assert_allclose(
+        seen(source, 7)[1][:, -1], BY_LAYER.sum() * np.array([1, 0.9, 0.54]), rtol=1e-4
+    )
     bar, depth = seen(source)
     np.testing.assert_allclose(np.interp(EDGES[1:], bar, depth[0]), np.cumsum(BY_LAYER), atol=0.02)
     check_opacity(source)
@@ -66,7 +68,11 @@ def test_a_table_with_no_axes_takes_them_from_other_files(tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
-    [(",0.9,", ",1.9,", "line 2: w0 must be"), (",opd,", ",x,", "no column opd"), (",200000.0", ",7", "each pair")],
+    [
+        (",0.9,", ",1.9,", "line 2: w0 must be"),
+        (",opd,", ",x,", "no column opd"),
+        (",200000.0", ",7", "each pair"),
+    ],
 )
 def test_a_damaged_table_is_refused(tmp_path, old, new, words):
     path = picaso_format(tmp_path / "cloud.csv")

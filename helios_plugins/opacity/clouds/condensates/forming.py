@@ -14,7 +14,7 @@ from helios_core.plugin import Array, Atmosphere, Notice, Term
 from ...._shared.species import molecular_mass
 from ..cloud import cloud_terms
 from . import mixing
-from .materials import ALUMINATES, DENSITIES
+from .materials import DENSITIES, JOINING, made_of
 from .settling import Condensing
 from .sizes import effective_radius
 from .tables import Optics
@@ -101,7 +101,8 @@ class Forming:
 
     def _doubts(self, seen: list[str], air: Atmosphere, importance: Array) -> Iterator[Notice]:
         condensates = air.composition.condensates
-        if deep := [name for name in seen if condensates[name][-1] > 0.5 * condensates[name][0]]:
+        totals = {name: np.sum([condensates[each] for each in made_of(name)], axis=0) for name in seen}
+        if deep := [name for name, total in totals.items() if total[-1] > 0.5 * total[0]]:
             yield Notice(
                 f"condensates: the base of {', '.join(deep)} lies under the bottom "
                 f"({air.pressure[-1] / BAR:.3g} bar), so its amount is a rough estimate. Raise grid.bottom."
@@ -138,7 +139,7 @@ def _without_optics(air: Atmosphere) -> Iterator[Notice]:
         for name, units in gas.condensates.items()
     }
     least = max(2e-4, 0.1 * sum(formed.values()))
-    if lacking := [n for n, mass in formed.items() if mass > least and n not in (*DENSITIES, *ALUMINATES)]:
+    if lacking := [n for n, mass in formed.items() if mass > least and n not in (*DENSITIES, *JOINING)]:
         yield Notice(
             f"condensates: much {' and '.join(lacking)} condenses too, but has no optics here and makes no "
             "cloud. To see its effect, add it with the source mie."

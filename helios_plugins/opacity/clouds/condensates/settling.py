@@ -20,6 +20,7 @@ _TINY = 1e-300
 # The gases by which saturation is judged. For other elements it is the free atom.
 _CARRIERS = {"H": "H2", "O": "H2O", "N": "NH3", "S": "H2S", "Cl": "HCl", "Si": "SiO"}
 _ONSET = 0.1  # the share of a vapour over whose condensing the cloud sets in
+_LINGERING = 0.1  # the least shortfall of saturation over which particles evaporate
 _STEEPNESS = 10.0  # about the e-folds by which vapour falls in a scale height above a base, on an adiabat
 
 
@@ -75,7 +76,7 @@ class Condensing:
         gain = (self._counts * (np.log(vapours + particles) - np.log(vapours))).sum(axis=0)
         order = self._counts.sum(axis=0)
         needed, offered = (np.minimum(each / order, 200) for each in (np.maximum(-log_saturation, 0), gain))
-        lost = np.minimum(np.expm1(needed) / (np.expm1(offered) + 1e-6), 30)
+        lost = np.minimum(np.expm1(needed) / (np.expm1(offered) + _LINGERING), 30)
         return np.exp(-lost - lost**2 / 2)  # 1 − lost, with its corner rounded
 
 

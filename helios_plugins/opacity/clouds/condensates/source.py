@@ -17,7 +17,7 @@ from ..indices import Indices
 from ..mie import review_wavelengths
 from .forming import NEEDS_RAINOUT, Forming
 from .index_files import fetched_archive, read_indices
-from .materials import ALUMINATES, DENSITIES, WAVELENGTH, closed_form
+from .materials import DENSITIES, WAVELENGTH, closed_form, made_of
 from .settling import Condensing
 from .tables import Optics
 
@@ -80,8 +80,9 @@ class Condensates:
         read = self._read(setup)
         indices = {name: read.get(name) or closed_form(name) for name in self.species}
         key = ("condensates", self.species, tuple(read.items()), self.width, setup.grid)
-        made_of = {name: name for name in self.species}
-        made_of |= dict.fromkeys(ALUMINATES if "Al2O3" in made_of else (), "Al2O3")
+        parts = [made_of(name) for name in self.species]
+        condensates = [name for each in parts for name in each]
+        masses = [[molecular_mass(each[n]) if n in each else 0 for n in condensates] for each in parts]
         return Forming(
             species=self.species,
             fsed=self.fsed,
@@ -90,8 +91,8 @@ class Condensates:
             by_lapse_rate=self.mixing_length == "lapse-rate",
             fraction=self.fraction,
             flux=STEFAN_BOLTZMANN * setup.planet.internal_temperature**4,
-            condensing=Condensing(tuple(made_of)),
-            masses=np.array([[molecular_mass(n) * (n == m) for m in made_of.values()] for n in self.species]),
+            condensing=Condensing(condensates),
+            masses=np.array(masses),
             optics=setup.cached(key, lambda: Optics(indices, self.width, setup.grid)),
             review_indices=functools.partial(_review_indices, indices, setup.star.temperature),
         )
