@@ -5,6 +5,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,7 +13,7 @@ import pytest
 
 from helios_core import Model
 from helios_core.constants import MICRON
-from helios_core.plugin import SpectralGrid
+from helios_core.plugin import Atmosphere, SpectralGrid
 from helios_plugins.opacity.builtin import Builtin
 from helios_plugins.opacity.builtin.distribution import Distributions
 from helios_plugins.opacity.builtin.fit.sources import gas_table
@@ -44,6 +45,36 @@ class OnGrid:
 
     def prepare(self, setup):
         return self.source.prepare(setup)
+
+
+@attrs.frozen
+class Held:
+    """A source that stops changing at the temperature at which a table of hitemp80 does."""
+
+    source: Any
+    hottest: float
+
+    def native_grid(self, setup):
+        return self.source.native_grid(setup)
+
+    def prepare(self, setup):
+        return attrs.evolve(self, source=self.source.prepare(setup))
+
+    def opacity(self, air):
+        kelvin = np.minimum(air.temperature, self.hottest)
+        held = Atmosphere(air.pressure, kelvin, air.gravity, air.grid, lambda *_: air.composition)
+        thinning = (kelvin / air.temperature)[:, None]  # collisions go with the true density
+        return [
+            attrs.evolve(term, weights=term.weights * thinning) if "CIA" in term.name else term
+            for term in self.source.opacity(held)
+        ]
+
+
+def held_like(reference):
+    lines = on_bins_of(reference, gases="H2O,CO,CO2,CH4,C2H2")
+    return Model(
+        opacity=[Held(lines, 2000), Held(on_bins_of(reference, gases="H2-H2,H2-He", rayleigh=False), 3000)]
+    )
 
 
 def on_bins_of(result, **options):
@@ -113,6 +144,13 @@ def test_within_10_kelvin_and_5_per_cent_of_hitemp80(pair, planet):
     reference, found = (model.replace(planet=planet).solve() for model in pair)
     kelvin, per_cent = errors(found, reference)
     assert kelvin < 10 and per_cent < 5
+
+
+@pytest.mark.parametrize("planet", HOT)
+def test_hot_planets_agree_too_if_the_model_is_held_where_the_tables_end(pair, planet):
+    reference = pair[0].replace(planet=planet).solve()
+    kelvin, per_cent = errors(held_like(reference).replace(planet=planet).solve(), reference)
+    assert kelvin < 15 and per_cent < 2.5
 
 
 @pytest.mark.parametrize("gas", OTHER_GASES)
