@@ -10,10 +10,11 @@ from helios_core import HeliosError, Model, Result
 from helios_core.plugin import Array, Solution
 
 from ..observations.dataset import Dataset
-from .equilibrium_derivatives import Linearised
 from .light import light_of
+from .linearised import Linearised
 
 LIMB = {"planet.redistribution": 0.25, "star.zenith_angle": None}  # the mean over the globe
+_SLOPE_ERROR = 0.02  # enough for a descent and for error bars
 _LONGEST_PREDICTION = 0.3  # in ln T
 
 
@@ -22,10 +23,10 @@ class NoEquilibrium(HeliosError):
 
 
 class Start(NamedTuple):
-    """Temperatures to start from, and a solution near them whose Jacobian will do."""
+    """Temperatures to start from, and the equilibrium that predicts them."""
 
     temperature: Array
-    like: Solution
+    near: Linearised
 
 
 @attrs.frozen(eq=False)
@@ -42,9 +43,8 @@ class Side:
         return base.replace(settings={**keys, **self.held})
 
     def solve(self, model: Model, start: Start | None) -> Solution:
-        solution = model.solution(start.temperature, like=start.like) if start else None
-        if solution is None or solution.failure:
-            solution = model.solution()
+        """What does not settle quickly from the `start` is solved cold, as `helios solve` would."""
+        solution = (start and start.near.settle(model, start.temperature)) or model.solution()
         if solution.failure:
             raise NoEquilibrium(solution.failure)
         return solution
@@ -100,13 +100,25 @@ class Forward:
         ]
         return self._with_light(keys, models, solutions)
 
-    def nudged(self, origin: Equilibria, changes: list[Mapping[str, float]]) -> list[Equilibria]:
+    def solve_from(self, other: Equilibria) -> Equilibria:
+        """The planet of `other`, which may have other layers, starting from its temperatures."""
+        models, solutions = [side.model(self.base, other.keys) for side in self.sides], []
+        for side, model, coarse in zip(self.sides, models, other.solutions, strict=True):
+            layers, known = model.settings["grid"]["layers"], coarse.state.temperature
+            places = (np.arange(layers) + 0.5) / layers * (coarse.atmosphere.pressure.size - 1)
+            centres = np.interp(places, range(coarse.atmosphere.pressure.size), coarse.atmosphere.temperature)
+            guess = np.append(centres, known[coarse.state.problem.layers :])
+            solutions.append(side.solve(model, Start(guess, Linearised(model.solution(guess, fixed=True)))))
+        return self._with_light(other.keys, models, solutions)
+
+    def nudged(
+        self, origin: Equilibria, linear: list[Linearised], changes: list[Mapping[str, float]]
+    ) -> list[Equilibria]:
         """The planet after each slight change of its keys, to first order and with no iteration."""
-        linear = [Linearised(solution) for solution in origin.solutions]
         found = []
         for keys in ({**origin.keys, **change} for change in changes):
             models = [side.model(self.base, keys) for side in self.sides]
-            solutions = [each.follow(model) for each, model in zip(linear, models, strict=True)]
+            solutions = [each.follow(model, _SLOPE_ERROR) for each, model in zip(linear, models, strict=True)]
             found.append(self._with_light(keys, models, solutions))
         return found
 
@@ -125,6 +137,7 @@ class Tangent:
 
     coordinates: Array
     planet: Equilibria
+    linear: list[Linearised]
     prediction: Array
     prediction_slopes: Array
     """(parameters, points)."""
@@ -135,5 +148,7 @@ class Tangent:
         """Where each side is expected to be, at other coordinates."""
         steps = np.tensordot(coordinates - self.coordinates, self.log_temperature_slopes, 1)
         steps *= _LONGEST_PREDICTION / max(np.abs(steps).max(), _LONGEST_PREDICTION)
-        pairs = zip(self.planet.solutions, steps, strict=True)
-        return [Start(solution.state.temperature * np.exp(step), solution) for solution, step in pairs]
+        return [
+            Start(near.temperature * np.exp(step), near)
+            for near, step in zip(self.linear, steps, strict=True)
+        ]

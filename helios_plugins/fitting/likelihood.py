@@ -13,6 +13,7 @@ from ..observations.dataset import Dataset
 from .choosing import base_model, free_parameters, read_data
 from .forward import Equilibria, Forward, Tangent, sides_for
 from .light import with_hot_fraction
+from .linearised import Linearised
 
 _STEP = 1e-5  # of a coordinate, for differences
 
@@ -90,6 +91,8 @@ class Likelihood:
         if self._anchor is False:
             try:
                 self._anchor = self.tangent(self._anchor_at, self.solve(self._anchor_at))
+                for side in self._anchor.linear:
+                    side.make_exact()
             except HeliosError:
                 self._anchor = True
         planet = self.solve(
@@ -134,7 +137,8 @@ class Likelihood:
         steps = np.where(coordinates > 0.5, -_STEP, _STEP)  # towards the inside of the prior
         moved = [self.values(coordinates + step) for step in np.diag(steps)]
         of_model = [place for place, name in enumerate(self.names) if name not in self._of_data]
-        nudged = self.forward.nudged(planet, [self.model_keys(moved[place]) for place in of_model])
+        linear = [Linearised(solution) for solution in planet.solutions]
+        nudged = self.forward.nudged(planet, linear, [self.model_keys(moved[place]) for place in of_model])
         planets = [dict(zip(of_model, nudged, strict=True)).get(place, planet) for place in range(steps.size)]
 
         def log_temperature(each: Equilibria) -> Array:
@@ -144,5 +148,5 @@ class Likelihood:
         changes = np.array([self.prediction(*pair) for pair in zip(moved, planets, strict=True)]) - prediction
         warming = np.array([log_temperature(each) for each in planets]) - log_temperature(planet)
         return Tangent(
-            coordinates, planet, prediction, changes / steps[:, None], warming / steps[:, None, None]
+            coordinates, planet, linear, prediction, changes / steps[:, None], warming / steps[:, None, None]
         )

@@ -19,7 +19,7 @@ def refined_fit(likelihood: Likelihood, best: Tangent, deviations: Array) -> tup
     settings: dict[str, Any] = finest(best.planet.models[0].settings, best.planet.solutions[0].setup.grid)
     try:
         forward = attrs.evolve(likelihood.forward, base=likelihood.forward.base.replace(settings=settings))
-        prediction = likelihood.prediction(values, forward.solve(best.planet.keys))
+        prediction = likelihood.prediction(values, forward.solve_from(best.planet))
     except HeliosError as error:
         return None, Notice(f"The best model could not be solved again at fine settings: {error}")
     inflation = likelihood.inflation(values)

@@ -8,6 +8,7 @@ import numpy as np
 
 from helios_core.plugin import Array, option
 
+from .focusing import Focus
 from .optimum import Optimum
 from .sampling import Samples, SamplingTask
 
@@ -81,7 +82,7 @@ class Nautilus:
     )
 
     live_points: int | None = option(
-        None, minimum=60, maximum=100_000, help="More find small modes; by default 100, and 50 a parameter."
+        None, minimum=60, maximum=100_000, help="More find small modes; by default 80, and 40 a parameter."
     )
     effective_samples: int = option(
         1000, minimum=10, maximum=10_000_000, help="Go on until there are so many."
@@ -93,35 +94,40 @@ class Nautilus:
 
         likelihood, size = task.likelihood, len(task.likelihood.names)
 
-        def values_of(shares: Array) -> Array:
-            return np.array([likelihood.prior_transform(row[:size]) for row in shares])
+        focus = Focus(likelihood.parameters, task.optima)
 
-        def log_likelihoods(values: Array) -> Array:
-            stage = (
+        def values_of(drawn: Array) -> tuple[Array, Array]:
+            """With the log of the focus's density there."""
+            shares = focus.shares(drawn[:, :size])
+            return np.array([likelihood.prior_transform(row) for row in shares]), focus.log_density(shares)
+
+        def log_likelihoods(drawn: Array) -> Array:
+            task.report(
                 f"{sampler.n_eff:.0f} of {self.effective_samples} samples"
                 if sampler.explored
                 else "exploring"
             )
-            task.report(stage)
-            return task.log_likelihoods(values)
+            values, log_density = values_of(drawn)
+            return task.log_likelihoods(values) - log_density
 
         sampler = nautilus.Sampler(
-            values_of,
+            lambda drawn: drawn,
             log_likelihoods,
             n_dim=max(size, 2),  # it needs two, so one parameter gets a companion that changes nothing
-            n_live=self.live_points or 100 + 50 * size,
+            n_live=self.live_points or 80 + 40 * size,
             n_networks=2,
             vectorized=True,
             seed=task.seed,
         )
         with warnings.catch_warnings(action="ignore"):  # of its networks' training
             finished = sampler.run(n_eff=self.effective_samples, n_like_max=self.max_models)
-            values, log_weights, log_likelihood = sampler.posterior()
+            drawn, log_weights, log_likelihood = sampler.posterior()
+        values, log_density = values_of(drawn)
         stopped = f"The sampler stopped at sampler.max_models ({self.max_models}), unfinished. Raise it."
         return Samples(
             values=values,
             weights=np.exp(log_weights),
-            log_likelihood=log_likelihood,
+            log_likelihood=log_likelihood + log_density,
             log_evidence=float(sampler.log_z),
             warnings=() if finished else (stopped,),
         )

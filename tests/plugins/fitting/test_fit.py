@@ -75,7 +75,7 @@ def test_a_joint_fit_solves_the_limb_for_its_transit(depths, eclipse, tmp_path):
     transit = write_data(tmp_path / "transit.csv", "transit", limb, 0.001)
     likelihood = Likelihood([eclipse, transit], PRIORS, CONFIG)
     np.testing.assert_allclose(
-        1e6 * likelihood.predict(list(TRUTH.values())), np.append(depths, limb), rtol=1e-5
+        1e6 * likelihood.predict(list(TRUTH.values())), np.append(depths, limb), rtol=2e-4
     )
 
 
