@@ -19,7 +19,7 @@ from helios_core.plugin import hooks
 MODULES = [
     "helios_core",
     *(f"helios_core.{name}" for name in ("cli", "constants", "files", "plugin", "tables", "testing")),
-    *(f"helios_plugins.{name}" for name in ("grids", "lines", "observations")),
+    *(f"helios_plugins.{name}" for name in ("fitting", "grids", "lines", "observations")),
 ]
 _PLAIN = (bool, int, float, str, type(None))
 
