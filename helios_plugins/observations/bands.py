@@ -124,6 +124,15 @@ def spitzer_at(wavelength: float) -> str | None:
     return next(near, None)
 
 
+def survey_band(label: str) -> str:
+    """sedpy's name for a band of 2MASS or WISE, as catalogues of dwarfs write it; any other label as it is."""
+    key = re.sub(r"[\W_]", "", label.lower())
+    if match := re.fullmatch(r"(?:2mass)+([jhk])s?|([jhk])s?2mass", key):
+        return {"j": "twomass_J", "h": "twomass_H", "k": "twomass_Ks"}[match[1] or match[2]]
+    match = re.fullmatch(r"(?:(?:all|cat)?wise)*(w[1-4])", key)
+    return f"wise_{match[1]}" if match else label
+
+
 def curve_named(label: str, wavelength: float = np.nan) -> str | None:
     """sedpy's name for a label such as IRAC2, "MIRI F1500W", or Spitzer beside a wavelength."""
     key = re.sub(r"[\W_]", "", label.lower())

@@ -65,6 +65,7 @@ class Fit:
     converged: bool
     values: Array
     """The model at each point."""
+    warnings: list[str]
     chi2: float = np.nan
     light: dict[Kind, Result] | None = None
     """Kept for the best few alone, since a grid may not fit in memory."""
@@ -94,8 +95,7 @@ class Comparison:
         warnings = [notice.text for notice in notices if notice.warning]
         if failed := sum(not fit.converged for fit in self.fits) * best.converged:
             warnings.append(f"{failed} model(s) did not converge, and are ranked last.")
-        own = (text for result in (best.light or {}).values() for text in result.warnings)
-        warnings += [f"{best.name}: {text}" for text in dict.fromkeys(own)]
+        warnings += [f"{best.name}: {text}" for text in best.warnings]
         return {
             "points": len(data.points),
             "chi2": best.chi2,
@@ -156,7 +156,8 @@ class Comparison:
                 starless.append(name)
                 continue
             light = {kind: transits.of(result, name) if kind == "transit" else result for kind in data.kinds}
-            fit = Fit(name, varied, result.converged, data.predict(light), light=light)
+            warnings = list(dict.fromkeys(text for own in (result, *light.values()) for text in own.warnings))
+            fit = Fit(name, varied, result.converged, data.predict(light), warnings, light=light)
             self.fits.append(fit)
             covered = np.isfinite(fit.values)
             unresolved |= (

@@ -52,11 +52,12 @@ def correlation_of(covariance: Array) -> Array:
     return covariance / sigma / sigma[:, None]
 
 
-def errors_from(covariance: Array, stated: Array, path: Path, notices: list[Notice]) -> Array:
-    """The errors that go with a matrix. `stated` are the table's own, which show a matrix in another unit."""
+def errors_from(covariance: Array, size: float, stated: Array, path: Path, notices: list[Notice]) -> Array:
+    """The errors of a matrix whose unit is `size`². The table's own, `stated`, show one in another unit."""
     if np.allclose(sigma := np.sqrt(np.diag(covariance)), 1):  # it holds correlations
         return stated
-    ratio = np.median(sigma[stated > 0] / stated[stated > 0])
+    sigma *= size
+    ratio = np.median(sigma[stated > 0] / stated[stated > 0]) if np.any(stated > 0) else 1
     text = f"the errors on the diagonal of its covariance are {ratio:.3g} times those of its table"
     if not 0.2 < ratio < 5:
         raise InputError(f"{path}: {text}. Give the matrix in the square of the unit of the table's values.")

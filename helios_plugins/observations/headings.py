@@ -15,8 +15,8 @@ _DEPTH = (
 )
 _QUANTITIES = {
     "depth": _DEPTH,
-    "transit depth": r"(?:(?:transit|tr)depths?|pltrandep|plntransdep|rprs(?:tar)?(?:2|²|sq(?:uared)?)|rp2(?:rs2)?)",
-    "radius ratio": r"(?:rprs(?:tar)?|rp(?=value|med|err)|pln?ratror|radiusratio)",
+    "transit depth": r"(?:(?:transit|tr)depths?|pltrandep|plntransdep|rpr(?:s|star)?(?:2|²|sq(?:uared)?)|rp2(?:rs2)?)",
+    "radius ratio": r"(?:rpr(?:s|star)?|rp(?=value|med|err)|pln?ratror|radiusratio)",
     "dppm": "dppm",
     "flux": r"(?:flux(?:density|es)?|fl|fλ|flam(?:bda)?)",
     "fnu": "(?:fnu|fν)",

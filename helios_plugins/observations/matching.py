@@ -16,7 +16,17 @@ import numpy as np
 from helios_core import InputError
 from helios_core.plugin import Array, Notice
 
-from .bands import FLAT, Band, Channel, camera_filter, curve_named, named_band, read_band, spitzer_at
+from .bands import (
+    FLAT,
+    Band,
+    Channel,
+    camera_filter,
+    curve_named,
+    named_band,
+    read_band,
+    spitzer_at,
+    survey_band,
+)
 from .point import Point
 
 _RESPONDS = 0.1  # of a curve's peak: a point that lies further out is not in that band
@@ -95,9 +105,8 @@ def match(points: Sequence[Point], filters: Sequence[Filter], notices: list[Noti
         elif (point.label, point.wavelength) in photometry:
             choice = photometry[point.label, point.wavelength]
         else:  # the wavelength matters only where it names a band of Spitzer
-            choice = labelled(
-                point.label, point.wavelength if point.label and spitzer_at(point.wavelength) else 0
-            )
+            label = survey_band(point.label) if point.kind == "flux" else point.label
+            choice = labelled(label, point.wavelength if label and spitzer_at(point.wavelength) else 0)
         is_photometry = (point.label, point.wavelength) in photometry
         channel, choice = _channel(point, choice, {} if is_photometry else spaced)
         channels.append(channel)

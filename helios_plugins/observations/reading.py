@@ -21,7 +21,7 @@ _INSTRUMENTS = re.compile(r"\b(?:NIRCam|NIRSpec|NIRISS|MIRI|Spitzer)\b", re.IGNO
 def read_points(table: ObservedTable, reading: Reading, notices: list[Notice]) -> list[Point]:
     roles = find_roles(table, notices)
     centre, lower, upper, fwhm = _bins(table, roles, reading, notices)
-    fwhm = _line_spread(table, roles, reading, centre, fwhm)
+    fwhm = _line_spread(table, roles, reading, centre, fwhm, notices)
     values = read_values(table, roles, reading, notices)
     labels = _labels(table, roles)
     instruments = table.words(roles["instrument"]) if "instrument" in roles else labels
@@ -54,7 +54,9 @@ def read_points(table: ObservedTable, reading: Reading, notices: list[Notice]) -
     return points
 
 
-def _line_spread(table: ObservedTable, roles: Roles, reading: Reading, centre: Array, fwhm: Array) -> Array:
+def _line_spread(
+    table: ObservedTable, roles: Roles, reading: Reading, centre: Array, fwhm: Array, notices: list[Notice]
+) -> Array:
     """Each row's FWHM in µm, or 0. The table's own comes before --resolving-power."""
     if "resolving-power" in roles:
         power = table.numbers(roles["resolving-power"])
@@ -64,6 +66,8 @@ def _line_spread(table: ObservedTable, roles: Roles, reading: Reading, centre: A
         ~((fwhm < 0) | (fwhm > centre / 2)), fwhm, "a FWHM in µm must be from 0 to half the wavelength"
     )
     if reading.resolving_power:
+        if np.isfinite(fwhm).any():
+            notices.append(Notice(f"{table.path.name}: its own line spread comes before --resolving-power."))
         fwhm = np.where(np.isnan(fwhm), centre / reading.resolving_power, fwhm)
     return np.nan_to_num(fwhm)
 

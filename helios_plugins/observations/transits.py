@@ -35,9 +35,7 @@ class Transits:
                 "`helios spectrum RESULT.nc --transmission -o TRANSIT.nc` makes one to compare."
             ) from None
         if not self._told:
-            text = (
-                f"{name} has no transit spectrum, so one is made from its profile, in the bins of the data."
-            )
+            text = f"{name} has no transit spectrum, so one is made, with its own profile for the limb."
             self._notices.append(Notice(text, warning=False))
             self._told = True
         return made

@@ -11,7 +11,7 @@ from helios_core.plugin import Array, Notice
 
 from .columns import Roles
 from .covariance import errors_from
-from .fluxes import FLUX_UNITS, flux_scale
+from .fluxes import FLUX_UNIT, FLUX_UNITS, SCALES, flux_scale
 from .formats import EUREKA
 from .headings import quantity_of
 from .observed_table import ObservedTable, number_in
@@ -41,18 +41,17 @@ def read_values(table: ObservedTable, roles: Roles, reading: Reading, notices: l
     if not (usable.any() or (side != 0).any()):
         raise InputError(f"{table.path} has no row with both a {word} and an error above zero.")
 
-    stated = table.units[roles["depth"]]
     if reading.kind == "flux":
-        unit, size, error_sizes = _flux_sizes(table, stated, columns, reading)
+        unit, size, error_sizes = _flux_sizes(table, roles["depth"], columns, reading)
     else:
         judged = usable if usable.any() else np.isfinite(value)
-        unit = "1"
+        unit, stated = "1", table.units[roles["depth"]]
         size, error_sizes = _depth_sizes(
             table, stated, columns, reading, value[judged], errors[:, judged], notices
         )
     errors *= np.array(error_sizes)[:, None]
     if table.covariance is not None:
-        errors[:] = errors_from(table.covariance * size**2, errors.mean(axis=0), table.path, notices)
+        errors[:] = errors_from(table.covariance, size, errors.mean(axis=0), table.path, notices)
     value *= size
     has_error = (errors > 0).all(axis=0)
     if unit in ("AB", "Vega"):
@@ -137,10 +136,10 @@ def _depth_sizes(
 
 
 def _flux_sizes(
-    table: ObservedTable, stated: str | None, error_columns: list[int], reading: Reading
+    table: ObservedTable, column: int, error_columns: list[int], reading: Reading
 ) -> tuple[str, float, list[float]]:
     """The scale, and on it the sizes of the units of the fluxes and of their errors."""
-    path, is_magnitude = table.path, quantity_of(table) == "magnitude"
+    path, stated, is_magnitude = table.path, table.units[column], quantity_of(table) == "magnitude"
     if not (stated or any(table.keys)):
         stated = table.flux_unit_in_header()
     if stated and re.fullmatch(r"mag(?:nitude)?s?", stated, re.IGNORECASE):
@@ -160,10 +159,15 @@ def _flux_sizes(
         cause = f"'{stated}' is no unit of flux density. Use {FLUX_UNITS}"
         raise table.text.refusal(cause, "flux [Jy]=N")
     scale, size = own or given or ("", 0.0)
+    if not own and scale not in _scales_of(table.keys[column]):  # the flag is for another file, or is wrong
+        scale = ""
     if is_magnitude and scale not in ("AB", "Vega"):
         raise InputError(f"{path} does not say which magnitudes it holds. Add {reading.unit_flag}Vega or AB.")
     if not scale:
-        raise InputError(f"{path} does not give the unit of its fluxes. Add {reading.unit_flag}{FLUX_UNITS}.")
+        example = "Jy" if _scales_of(table.keys[column]) == ("Jy",) else FLUX_UNIT
+        raise InputError(
+            f"{path} does not give the unit of its fluxes. Add {reading.unit_flag}{example}, or whichever it is."
+        )
     sizes = []
     for unit in (table.units[column] for column in error_columns):
         follows = not unit or (scale in ("AB", "Vega") and unit.lower() in ("mag", "mags"))
@@ -172,3 +176,12 @@ def _flux_sizes(
             raise InputError(f"{path} gives '{unit}' as the unit of its errors. Use that of its fluxes.")
         sizes.append(its_size)
     return scale, size, sizes
+
+
+def _scales_of(heading: str) -> tuple[str, ...]:
+    """Those that a column of this heading can be on."""
+    if re.match("flam|fλ", heading):
+        return (FLUX_UNIT,)
+    if re.match("fnu|fν", heading):
+        return ("Jy",)
+    return SCALES[:2] if heading.startswith("fl") else SCALES
