@@ -30,8 +30,11 @@ def describe(path: Path, unnamed: bool) -> dict[str, str] | None:
     try:
         if is_fits(path):
             table = _table(path)
-            has_errors = table.covariance is not None or by_heading(table).keys() & {"error", "error-up"}
-            return _observation(table) if unnamed and has_errors and stated_kind(table) else None
+            # With plain errors it may be a star's, so the readers of those come first.
+            is_ours = table.covariance is not None or (
+                unnamed and by_heading(table).keys() & {"error", "error-up"}
+            )
+            return _observation(table) if is_ours and stated_kind(table) else None
         head = read_text(path, head=1 << 16).lower()
         if unnamed:
             return _unnamed(path)

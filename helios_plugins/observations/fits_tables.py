@@ -89,8 +89,11 @@ def fits_table(path: Path) -> ObservedTable:
 def _size_of_square(path: Path, square: str | None, unit: str | None) -> float:
     if not (square and unit):
         return 1.0
-    root = re.fullmatch(r"[(\[](.+)[)\]]\s*(?:\^|\*\*)?2", square)
-    size = unit_size(root[1], unit) if root else unit_size(square, f"({unit})*({unit})")
+    if bracketed := re.fullmatch(r"[(\[](.+)[)\]]\s*(?:\^|\*\*)?2", square):
+        root, powers = bracketed[1], 1
+    else:  # as in W2 m-4 um-2
+        root, powers = re.subn(r"(?<=[a-zA-Z])(?:\^|\*\*)?(-?[2468])", lambda n: str(int(n[1]) // 2), square)
+    size = unit_size(root, unit) if powers and (bracketed or square[0].isalpha()) else None
     if not size:
-        raise InputError(f"{path}: its covariance is in '{square}', which is not the square of '{unit}'.")
-    return size**2 if root else size
+        raise InputError(f"{path}: its covariance is in '{square}'. Give it in ({unit})^2, and say so.")
+    return size**2

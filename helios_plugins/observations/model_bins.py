@@ -9,7 +9,7 @@ from helios_core.plugin import Array
 from .bands import Channel
 
 _RESOLUTION = 50  # inside a wide band, across which the response and the starlight change
-_BINS_IN_FWHM = 3
+_BINS_IN_FWHM = 4
 _SLIVER = 0.2  # of the narrowest bin that is needed there
 _TAIL = 2e-4  # of a filter's weight, left off each end
 

@@ -21,12 +21,13 @@ class Transits:
         """The result itself, or the transit of its profile in the bins of the data, as far as its own reach."""
         if "transit_depth" in result:
             return result
-        ends = result.wavelength_edges_um[[0, -1]]
-        edges = np.unique(np.clip(self._edges, *ends))
+        own = result.wavelength_edges_um  # those outside the data stay, to hold the star's light
+        outside = own[(own <= self._edges[0]) | (own >= self._edges[-1])]
+        edges = np.union1d(np.clip(self._edges, own[0], own[-1]), outside)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # the result keeps them
-                bins: dict[str, Any] = {"spectrum.edges": (edges if edges.size > 1 else ends).tolist()}
+                bins: dict[str, Any] = {"spectrum.edges": edges.tolist()}
                 bins |= {"spectrum.shortest": None, "spectrum.longest": None}
                 made = helios_core.spectrum(result, bins, transmission=True)
         except InputError as error:

@@ -126,7 +126,7 @@ LAYOUTS = {
     "overlapping": (table([*CENTRES, *np.arange(2.503, 3.5, 0.0137)], [0.01] * 100 + [0.0137] * 73), {}, 190),
     "wide": (table([1.5, 4.5], [0.5, 1]), {}, 29),
     "a filter": (HEAD + "4.5,IRAC2,900,50", {}, 16),
-    "blurred": (table(CENTRES, 0.01), {"resolving_power": 100}, 140),
+    "blurred": (table(CENTRES, 0.01), {"resolving_power": 100}, 185),
 }
 
 

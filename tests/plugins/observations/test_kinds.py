@@ -49,7 +49,7 @@ def black_body(slab, microns, parsecs):
         TRANSIT,
         "# A transmission spectrum\n" + SILENT,
         "wl,width,(Rp/Rs)^2,err\n2.0,0.2,0.0225,3e-5\n2.2,0.2,0.0256,3.2e-5",
-        "wl width (Rp/R*)² err\n2.0 0.2 0.0225 3e-5\n2.2 0.2 0.0256 3.2e-5",
+        "wl,width,(Rp/R*)²,err\n2.0,0.2,0.0225,3e-5\n2.2,0.2,0.0256,3.2e-5",
         "wl,width,Rp/Rs,Rp/Rs_err\n2.0,0.2,0.15,1e-4\n2.2,0.2,0.16,1e-4",
         "wavelength bin_width rp^2_value rp^2_errorneg rp^2_errorpos\n2 .1 .0225 3e-5 3e-5\n2.2 .1 .0256 32e-6 32e-6",
         "wavelength bin_width rp_value rp_errorneg rp_errorpos\n2 .1 .15 1e-4 1e-4\n2.2 .1 .16 1e-4 1e-4",
