@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 from helios_core.plugin import Array, SpectralGrid
 
 from .alkali import Alkali
-from .bands import TEMPERATURES, Floats, Pair
-from .models import Model
+from .bands import TEMPERATURES, Bands, Floats, Pair
 from .molecule import TOP_SCORE, Molecule
 
 # Where ln k varies less than this between a bin's intervals, their mixture is itself close to log-normal.
@@ -36,7 +35,7 @@ class Intervals:
     """How many bins at the start are one interval each, as most are on a fine grid."""
 
     @classmethod
-    def of(cls, model: Model, low: Array, high: Array, precision: type = np.float32) -> "Intervals":
+    def of(cls, model: Bands | Alkali, low: Array, high: Array, precision: type = np.float32) -> "Intervals":
         counts = model.intervals((low + high) / 2, high - low)
         starts = counts.cumsum() - counts
         place = np.arange(counts.sum()) - starts.repeat(counts) + 0.5

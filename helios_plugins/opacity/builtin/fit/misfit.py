@@ -172,11 +172,11 @@ class Absorptance:
         for index, (start, count) in enumerate(zip(cut.starts, cut.counts, strict=True)):
             part = slice(start, start + count)
             by_bands[:, :, index] = inner[part].reshape(3 * count, -1).T @ outer[part].reshape(3 * count, -1)
-        by_shared = [
+        responses = [
             response(attrs.evolve(model, shared=model.shared | {name: constant + _STEP}), fields)
             for name, constant in model.shared.items()
         ]
-        by_shared = np.add.reduceat(by_shared, cut.starts, axis=-1).reshape(-1, value.size)
+        by_shared = np.add.reduceat(responses, cut.starts, axis=-1).reshape(-1, value.size)
         jacobian = np.vstack([by_bands.reshape(-1, value.size), by_shared])
         jacobian[np.abs(jacobian) < 1e-9] = 0
         return value.ravel() - self._wanted, jacobian

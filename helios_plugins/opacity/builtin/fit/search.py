@@ -38,7 +38,8 @@ def search(
     def assess(shift: Array) -> tuple[float, float, Array, Array]:
         with np.errstate(all="ignore"):  # a wild step costs NaN, and is refused
             square, gradient, curvature = _assess(with_constants(prior, origin + shift * leeway), misfits)
-        return square + shift @ shift, square, gradient * leeway + shift, curvature * np.outer(leeway, leeway)
+        cost = square + float(shift @ shift)
+        return cost, square, gradient * leeway + shift, curvature * np.outer(leeway, leeway)
 
     shift = np.divide(constants(start) - origin, leeway, out=np.zeros(origin.size), where=leeway > 0)
     cost, square, gradient, curvature = assess(shift)
