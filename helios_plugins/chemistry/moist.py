@@ -14,6 +14,7 @@ from .tabulated import Tabulated
 WATER = "H2O"
 _TRIPLE_POINT, _CRITICAL_POINT = 273.16, 647.1  # K
 _BOILING_RANGE = 0.5  # in the log of the saturation pressure
+_STEAMY = 0.1  # water's share, from which the light that leaves hardly follows the surface
 _TRACE = 1e-200  # stands for zero among logarithms
 
 
@@ -77,10 +78,16 @@ class MoistAir:
     def _boiling(self, atmosphere: Atmosphere) -> list[Notice]:
         pressure, kelvin = atmosphere.pressure[-1:], atmosphere.temperature[-1:]
         has_ocean = WATER not in self.air.composition(pressure, kelvin).mixing_ratios
-        if not has_ocean or saturation_pressure(WATER, kelvin)[0] < pressure[0]:
-            return []
-        what = "Runaway greenhouse: the ocean boils" if kelvin[0] > _TRIPLE_POINT else "The ice evaporates"
         water = atmosphere.composition.mixing_ratios[WATER][-1]
+        if not has_ocean:
+            return []
+        if saturation_pressure(WATER, kelvin)[0] < pressure[0]:
+            text = (
+                f"The air over the ocean is {water:.0%} steam, on the verge of a runaway greenhouse. Its temperature "
+                "hinges on the last few W/m², and may not settle. To limit the water, set chemistry.mixing_ratios.H2O."
+            )
+            return [Notice(text, effect=0.5)] if water > _STEAMY and kelvin[0] > _TRIPLE_POINT else []
+        what = "Runaway greenhouse: the ocean boils" if kelvin[0] > _TRIPLE_POINT else "The ice evaporates"
         text = (
             f"{what} at {kelvin[0]:.0f} K. This result is for air that is {water:.0%} steam and held at "
             f"grid.bottom = {pressure[0] / BAR:g} bar; a whole ocean would make it far thicker and hotter. For a dry "

@@ -70,10 +70,14 @@ def _implicit_step(model: Linearisation, frozen: Array, drift: Array, pace: _Pac
     # Below zero where a layer's own opacity drives it on. Less inertia than that would step it backwards.
     restoring = np.diag(balancing_step(frozen, model.state.temperature, -model.slopes.heating))
     inertia = np.maximum(pace.inertia, 0.3 - 1.5 * restoring)
+    within_reach = []
     for _ in range(30):
         step = model.step(drag=frozen * inertia)
         share = np.abs(step) / pace.reach
-        if share.max() < 1 and step @ drift > 0:
-            break
+        if share.max() < 1:
+            if step @ drift > 0:
+                return step
+            within_reach.append(step)
         inertia = np.where(share > 0.5 * share.max(), 2 * inertia + 0.5, inertia)
-    return step
+    # On a moist adiabat no inertia may bring the two into line, and the last step is then none at all.
+    return within_reach[0] if within_reach else step

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from helios_core.constants import BOLTZMANN
-from helios_core.plugin import State, Step
+from helios_core.plugin import Array, State, Step
 
 from ._attempt import attempt
 from ._linearisation import Linearisation
@@ -23,19 +23,21 @@ _FROM_HOT = (
 )
 
 
-def across_runaway(stalled: State, tolerance: float) -> Generator[Step, None, None]:
-    """Further attempts if moist air stalls while it warms: from where it is, and then from a hot start."""
-    if stalled.energy_imbalance < _WARMING or not _is_moist(stalled):
-        return
+def across_runaway(stalled: State, tolerance: float) -> Generator[Step, None, Array]:
+    """More attempts in moist air: from where it stalled, and if it still warms, from a hot start.
+
+    Returns the temperatures to go on from.
+    """
     onward = Linearisation(stalled.problem)
-    yield from attempt(onward, stalled.temperature, tolerance, near=False)
+    best, _ = yield from attempt(onward, stalled.temperature, tolerance, near=False)
     if onward.state.energy_imbalance > _WARMING:
         hot = _LEAP * onward.state.temperature
         for step in attempt(Linearisation(stalled.problem), hot, tolerance, near=False):
             yield attrs.evolve(step, note=_FROM_HOT)
+    return best
 
 
-def _is_moist(state: State) -> bool:
+def is_moist(state: State) -> bool:
     """Whether there is a floor, under air in which latent heat halves the adiabat somewhere."""
     gas = state.atmosphere.composition
     if state.adiabat is None or gas.adiabat is None or state.temperature.size == state.problem.layers:

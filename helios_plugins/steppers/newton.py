@@ -14,7 +14,7 @@ from ._attempt import ROUGHLY_RIGHT, Attempt, attempt
 from ._linearisation import Linearisation
 from ._moves import refined
 from ._pseudo_time import pseudo_time
-from ._runaway import across_runaway
+from ._runaway import across_runaway, is_moist
 from ._unrest import cycle_start, why_restless, why_singular
 
 COARSE_LAYERS = 20
@@ -42,7 +42,8 @@ class Newton:
         if not near and problem.layers >= 2 * COARSE_LAYERS:
             temperature, near = yield from _from_coarse(model, temperature[0])
         stalled_at, _ = yield from attempt(model, temperature, self.tolerance, near)
-        yield from across_runaway(model.state, self.tolerance)
+        if is_moist(model.state):
+            stalled_at = yield from across_runaway(model.state, self.tolerance)
         return (yield from _to_rest(model, stalled_at, self.tolerance))
 
 

@@ -25,12 +25,9 @@ PLANETS = {
     "10 bar of CO2": {"planet": "TRAPPIST-1c", **DRY_CO2},
 }
 FINEST = {"grid.layers": 100, "spectrum.resolution": 50, "spectrum.g_points": 16}
-TRIALS = [
-    {},
-    {"grid.layers": 26},
-    {"spectrum.resolution": 10},
-    {"spectrum.g_points": 4},
-]
+RICHER = {"spectrum.g_points": 8}
+TRIALS = [{}, RICHER, RICHER | {"grid.layers": 26}, RICHER | {"spectrum.resolution": 10}]
+MOST_ITERATIONS = 120
 
 
 def distance(result, finest):
@@ -64,10 +61,11 @@ def numerics():
 
 def seeds(first, last):
     helios_core.register(FreshBalance())
-    model, iterations = helios_core.Model(preset="rocky", settings={"backend.threads": 1}), []
+    limits = {"backend.threads": 1, "stepper.max_iterations": MOST_ITERATIONS}
+    model, iterations = helios_core.Model(preset="rocky", settings=limits), []
     for seed in range(first, last + 1):
         result = model.replace(**random_rocky(seed)).solve()
-        wrong = faults(result) if result.converged else [result.status]
+        wrong = faults(result) if result.converged else [result.status, *result.warnings[:1]]
         iterations.append(np.nan if wrong else result.iterations)
         print(seed, result.iterations, f"{result.surface_temperature:.0f} K", *wrong, flush=True)
     print(

@@ -22,9 +22,9 @@ def test_the_earth_at_its_albedo(earth):
     result = earth.replace(settings={"surface.albedo": 0.34}).solve()
     assert result.converged
     assert not result.warnings
-    print(result.surface_temperature, result["bond_albedo"])
     assert result["bond_albedo"] == pytest.approx(0.30, abs=0.005)
     assert result.surface_temperature == pytest.approx(288, abs=10)
+    assert result.surface_temperature == pytest.approx(290, abs=1)
     assert result["reference_pressure"] == pytest.approx(1)
 
 

@@ -33,13 +33,19 @@ def test_a_cold_dwarf_is_told_of_its_water_and_gibbs_mends_it(spectrum):
     assert "chemistry.condensation=rainout" in text
 
 
-@pytest.mark.parametrize(("gas", "kelvin"), [("H2O", 220), ("NH3", 130), ("CO2", 95), ("Fe", 1100)])
+@pytest.mark.parametrize(("gas", "kelvin"), [("H2O", 220), ("NH3", 130), ("CO2", 45), ("Fe", 1100)])
 def test_each_vapour_is_named_only_where_it_is_cold(spectrum, gas, kelvin):
     air = {"chemistry": {"name": "constant", "mixing_ratios": {gas: 0.01}, "background": "He"}}
     air["spectrum.shortest"] = 0.3
     (text,) = condensing(spectrum(kelvin, air))
     assert text.startswith(f"{gas} would condense")
-    assert not condensing(spectrum(3 * kelvin, air))
+    assert not condensing(spectrum(max(3 * kelvin, 400), air))
+
+
+def test_frozen_methane_that_takes_up_the_starlight_is_named(spectrum):
+    air = {"chemistry": {"name": "constant", "mixing_ratios": {"CH4": 0.01}, "background": "He"}}
+    (text,) = condensing(spectrum(45, air | {"planet.redistribution": 0.25}))
+    assert text.startswith("CH4 would condense")
 
 
 def test_the_humidity_mends_given_water(spectrum):
