@@ -7,6 +7,7 @@ from helios_core.constants import AU, SOLAR_RADIUS, STEFAN_BOLTZMANN
 
 from .numerics import NUMERICS
 
+_NUMERICS = NUMERICS | {"grid.layers": 36, "spectrum.g_points": 12}  # measured: see docs/presets.md
 _H_MINUS = ({"name": "h-minus", "optional": True},)
 _UNHEATED = 100.0  # K; Jupiter's internal temperature
 
@@ -17,11 +18,10 @@ class Giant:
     Unless it is set, planet.internal_temperature is the estimate of Thorngren et al. (2019).
     """
 
-    settings: ClassVar[dict[str, Any]] = NUMERICS | {
+    settings: ClassVar[dict[str, Any]] = _NUMERICS | {
         "chemistry": "gibbs",
         "star": "builtin",
         "planet.radius_at": "transit",
-        "grid.layers": 54,
         "grid.top": 1e-6,
         "grid.bottom": 300,
         "spectrum.shortest": 0.2,
@@ -52,14 +52,13 @@ class Giant:
 class Dwarf:
     """Today's physics for a brown dwarf or an imaged planet, which has no star."""
 
-    settings: ClassVar[dict[str, Any]] = NUMERICS | {
+    settings: ClassVar[dict[str, Any]] = _NUMERICS | {
         "chemistry": "gibbs",
         "planet.redistribution": 0,
         "planet.internal_temperature": 1000,
         "planet.gravity": 1e5,
         "planet.radius": 1,
         "planet.radius_at": "photosphere",
-        "grid.layers": 54,
         "grid.top": 1e-4,
         "grid.bottom": 1000,
         "spectrum.shortest": 0.4,

@@ -25,6 +25,7 @@ _FURTHER = (
 _ABSORBERS = _MAIN + _FURTHER
 _MAX_POINTS = 600_000  # bins × g-points; a gas then takes about 250 MB
 _SHORTEST = 0.25 * MICRON
+_ULTRAVIOLET = 0.02  # the share of a black body's light below that, past which the run tells of it
 _STRETCH = 1.5  # the factor by which T may pass that of a gas's data before the run says so
 
 
@@ -107,7 +108,8 @@ def _review_grid(setup: Setup) -> None:
             f"The built-in opacities are k-distributions, which {grid.g_points} g-point(s) cannot resolve. "
             "Set spectrum.g_points to 20."
         )
-    if grid.wavelength[0] < _SHORTEST:
+    light = grid.planck(max(setup.star.temperature, setup.planet.internal_temperature, 1.0))
+    if light[grid.wavelength < _SHORTEST].sum() > _ULTRAVIOLET * light.sum():
         setup.note("The built-in opacities have no bands below 0.25 µm, where the gas only scatters.")
 
 
