@@ -58,7 +58,8 @@ class Dataset:
         A file whose kind neither it nor `kind` states is refused, unless `unstated` says what to take it for.
         """
         record = {name: _plain(value) for name, value in reading.items()}
-        arguments = Arguments(**record | {"filters": listed(record.get("filters"))})
+        record["filters"] = listed(record.get("filters"))
+        arguments = Arguments(**record)
         parsecs(arguments.distance)
         gathered = gather([Path(file) for file in listed(files)], arguments, unstated)
         return cls(gathered, attrs.asdict(arguments))

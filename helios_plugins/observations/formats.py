@@ -44,8 +44,8 @@ def with_known_layout(table: ObservedTable, key: str) -> ObservedTable:
         and 3 <= len(keys) <= 5
         and (unit := table.flux_unit_in_header())
     ):
-        columns = ["wavelength [um]", f"flux [{unit}]", "error", "line-spread", "weight"]
-        return table.headed(", ".join(columns[: len(keys)]), key, BEAR_SPECTRUM)
+        names = ["wavelength [um]", f"flux [{unit}]", "error", "line-spread", "weight"]
+        return table.headed(", ".join(names[: len(keys)]), key, BEAR_SPECTRUM)
     depths = [name for name in ("especlipdep", "pltrandep", "plntransdep") if name in keys]
     if "centralwavelng" in keys and depths:
         wavelength, depth_at = keys.index("centralwavelng"), keys.index(depths[0])

@@ -20,9 +20,8 @@ def bin_edges(channels: Sequence[Channel]) -> Array:
     # For the stretch after each cut: the widest bin that serves, and the narrowest channel, both in ln λ.
     step, narrowest = np.full((2, cuts.size), np.inf)
     is_sharp = np.zeros(cuts.size, dtype=bool)
-    for channel, first, last in zip(
-        channels, cuts.searchsorted(lower), cuts.searchsorted(upper), strict=True
-    ):
+    firsts, lasts = np.searchsorted(cuts, np.array([lower, upper])).tolist()
+    for channel, first, last in zip(channels, firsts, lasts, strict=True):
         own = min(1 / _RESOLUTION, _blurred_step(channel))
         step[first:last] = np.minimum(step[first:last], own)
         narrowest[first:last] = np.minimum(narrowest[first:last], min(own, np.log(cuts[last] / cuts[first])))

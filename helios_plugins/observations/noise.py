@@ -20,7 +20,8 @@ class Noise:
             [(point.value, point.error_low, point.error_high) for point in points]
         ).T
         is_limit = np.array([point.upper_limit for point in points])
-        self._limits, self._measured = np.flatnonzero(is_limit), np.count_nonzero(~is_limit)
+        self._limits = np.flatnonzero(is_limit)
+        self._measured = int(np.sum(~is_limit))
         mean_error = (self._low + self._high)[~is_limit] / 2
         self._log_norm = -float(np.log(math.sqrt(2 * math.pi) * mean_error).sum())
         self._whitening = []
@@ -41,7 +42,7 @@ class Noise:
 
     def residuals(self, model: Array, inflation: float) -> Array:
         excess = self._observed - model
-        residuals = excess / (inflation * np.where(excess > 0, self._low, self._high))
+        residuals: Array = excess / np.where(excess > 0, self._low, self._high) / inflation
         for own, matrix in self._whitening:
             residuals[own] = matrix @ residuals[own]
         if self._limits.size:

@@ -31,7 +31,8 @@ class _Sharp:
         for index, channel in enumerate(channels):
             by_curve[channel.curve].append(index)
         self._starts, self._stops = np.zeros((2, len(channels)), dtype=int)
-        all_bins, all_weights = [], []
+        all_bins: list[Any] = []
+        all_weights = []
         for curve, own in by_curve.items():
             ends = np.array([(channels[index].lower, channels[index].upper) for index in own])
             cuts = np.union1d(ends, edges[(edges > ends.min()) & (edges < ends.max())])
@@ -129,6 +130,8 @@ class Photometer:
             blurred = np.array([channel.fwhm > 0 for channel in self._channels])
             groups = (np.flatnonzero(~blurred), _Sharp), (np.flatnonzero(blurred), _Blurred)
             self._weights[key] = [
-                (own, weigh([self._channels[n] for n in own], edges)) for own, weigh in groups if own.size
+                (own, weigh([self._channels[n] for n in own.tolist()], edges))
+                for own, weigh in groups
+                if own.size
             ]
         return self._weights[key]

@@ -24,7 +24,7 @@ def shown_unit(comparison: Comparison, kind: Kind) -> tuple[float, str]:
 
 def report(comparison: Comparison) -> list[str]:
     data, fits, count = comparison.data, comparison.fits, len(comparison.data.points)
-    lines = []
+    lines: list[str] = []
     for kind in data.kinds:
         own, (scale, unit) = np.flatnonzero(data.kind == kind), shown_unit(comparison, kind)
         what = "" if data.kinds == ("eclipse",) else f" {KINDS[kind]}"
