@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-from helios_core.plugin import Array, Notice, Solution
+from helios_core.plugin import Notice, Solution
 
 from .._shared.thermo.saturation import saturation_pressures, vapours
 
+_VOLATILES = ("H2O", "NH3", "H2S", "CO2", "CH4", "CO", "N2")
+_SUPERCRITICAL = 650  # K, above which none of those condenses
 _FAR_PAST = 10  # times the saturation pressure
 _LEAST_LIGHT = 0.1  # the share that such layers must carry
 _LEAST_DEPTH = 0.1  # the optical depth that the gas must give them, in some bin
@@ -17,7 +20,8 @@ _LEAST_PREMIXED = 1e-6  # the mixing ratio from which a gas is taken to absorb i
 def review_saturation(solution: Solution) -> Iterator[Notice]:
     air = solution.atmosphere
     ratios = air.composition.mixing_ratios
-    if not (names := tuple(name for name in vapours() if name in ratios)):
+    hot = _VOLATILES if air.temperature.min() > _SUPERCRITICAL else ()
+    if not (names := tuple(name for name in vapours() if name in ratios and name not in hot)):
         return
     partial = np.array([ratios[name][1::2] for name in names]) * air.pressure[1::2]
     past = partial > _FAR_PAST * saturation_pressures(names, air.temperature[1::2])
@@ -34,7 +38,7 @@ def review_saturation(solution: Solution) -> Iterator[Notice]:
     )
 
 
-def _absorbs(solution: Solution, gas: str, layers: Array) -> bool:
+def _absorbs(solution: Solution, gas: str, layers: NDArray[np.bool_]) -> bool:
     air = solution.atmosphere
     own = [t for t in solution.terms if not t.scatters and gas in t.name.removesuffix(" CIA").split("-")]
     if not own:
