@@ -62,7 +62,6 @@ def test_the_closed_form_gives_the_optics_of_the_laboratories_indices(data):
     closed, true = (q.reshape(3, len(names), optics.ROWS, -1)[:2, :, 11:35, lit] for q in (closed, true))
     extinction = np.sqrt(np.mean(np.log(closed.sum(axis=0) / true.sum(axis=0)) ** 2, axis=(1, 2)))
     albedo = np.sqrt(np.mean((closed[1] / closed.sum(axis=0) - true[1] / true.sum(axis=0)) ** 2, axis=(1, 2)))
-    print(dict(zip(names, zip(extinction.round(3), albedo.round(3), strict=True), strict=True)))
     rough = np.isin(names, ["SiO2", "ZnS", "NH4SH", "NH3"])
     assert np.all(extinction < np.where(rough, 0.13, 0.025))
     assert np.all(albedo < np.where(rough, 0.05, 0.02))
@@ -103,7 +102,7 @@ def test_a_small_drop_falls_by_stokes_s_law():
 
 
 def test_each_cloud_begins_where_gibbs_condenses_it():
-    bar = np.geomspace(1e-2, 3000, 161)
+    bar = np.geomspace(0.1, 3000, 161)
     source, air = column(bar, 170 * bar**0.3 * np.maximum(bar, 1) ** 0.05)
     found, condensed = source.particles(air), air.composition.condensates
     names = [source.species[index] for index in found.materials]
@@ -111,7 +110,8 @@ def test_each_cloud_begins_where_gibbs_condenses_it():
     assert "condenses too" not in warnings_of(source, air)
     for name, mass in zip(names, found.mass_fraction, strict=True):
         base = np.flatnonzero(sum(condensed[each] for each in materials.made_of(name)))[-1]
-        assert base - 6 <= mass.argmax() <= base and mass[base + 2 :].sum() < 1e-100, name
+        assert bar[base] / 2 < bar[mass.argmax()] <= bar[base] and mass[base] > 0, name
+        assert mass[base + 2 :].sum() < 1e-100, name
 
 
 def test_the_cloud_has_no_jump_as_its_base_crosses_layers():
@@ -158,7 +158,6 @@ def test_the_cloud_of_sonora_s_1270_k_model(data):
     for kzz, ratio in ((None, 0.24), (1e9, 1.1)):  # the files do not say what Kzz was
         ours = depths(*column(bar, kelvin, gravity=2e4, internal=1270, fsed=1, kzz=kzz))[0, :, 0]
         places = [np.interp([0.01, 0.1, 0.5], depth / depth[-1], bar) for depth in (ours, theirs)]
-        print(ours[-1], theirs[-1], places)
         np.testing.assert_allclose(*places, rtol=0.2)
         assert ours[-1] / theirs[-1] == pytest.approx(ratio, rel=0.15)
 

@@ -18,7 +18,7 @@ def variables(solution: Solution) -> dict[str, Variable]:
             rows = np.zeros((3, len(source.species), air.pressure.size // 2))
             depths, radius = forming.optical_depths(air, found), found.radius[:, 1::2] / MICRON
             mass = found.mass_fraction[:, 1::2]
-            rows[:, found.materials] = np.where(mass > 1e-30, [depths, radius, mass], 0)
+            rows[:, found.materials] = np.where(depths > 1e-30, [depths, radius, mass], 0)
             names += source.species
             parts.append(rows)
     if not parts:
