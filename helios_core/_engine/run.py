@@ -55,7 +55,7 @@ def solution(assembly: Assembly, start: Any, fixed: bool, like: Solution | None)
     device = assembly.opened_backend()[1]
     if fixed:
         state = Problem(assembly.physics, device, assembly.levels).evaluate(start, detail=True)
-        return Solution(assembly, state, device, reference=like and like.reference_pressure)
+        return Solution(assembly, state, device, reference=like.reference_pressure if like else None)
     found, outcome = settle(assembly, start, device, lambda _: None, like)
     if outcome.interruption:
         raise outcome.interruption
