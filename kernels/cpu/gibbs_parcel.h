@@ -25,6 +25,7 @@ class Parcel {
   Parcel(const Network& network, const double* elements)
       : network_(network),
         tableau_(network),
+        given_(elements),
         elements_(elements, elements + network.elements),
         log_x_(network.species + kLanes),
         x_(network.species + kLanes),
@@ -84,13 +85,14 @@ class Parcel {
   static constexpr double kLongestSwell = 2, kShortStep = 0.1;  // of a step in ln N, and in any log
   static constexpr double kAbsent = -1e30;                      // ln x
   static constexpr double kTolerance = 5e-7;   // of a step; the error that it leaves is about its square
-  static constexpr double kExhausted = 1e-30;  // an element that has rained out down to this is left out
+  static constexpr double kExhausted = 1e-13;  // an element is left out once only this share of it remains
+  static constexpr double kRarest = 1e-30;     // or if there is less than this
   static constexpr double kSaturated = 1e-9;   // the ln S that round-off may give
 
   void start_from_atoms(const Level& level) {
     tableau_.reset();
     Row logs;
-    for (int k = 0; k < network_.elements; ++k) logs[k] = log(std::max(elements_[k], kExhausted));
+    for (int k = 0; k < network_.elements; ++k) logs[k] = log(std::max(elements_[k], kRarest));
     log_particles_ = 0;
     arrive(level, logs);
   }
@@ -122,7 +124,7 @@ class Parcel {
     for (int k = 0; k < network_.elements; ++k)
       if (!tableau_.is_absent(tableau_.basis(k))) log_x_[tableau_.basis(k)] = logs[k];
     for (int e = 0; e < network_.elements - 1; ++e)
-      if (elements_[e] < kExhausted && !tableau_.is_absent(e)) leave_out(e);
+      if (elements_[e] < std::max(kExhausted * given_[e], kRarest) && !tableau_.is_absent(e)) leave_out(e);
     remove_excess();
   }
 
@@ -351,6 +353,7 @@ class Parcel {
   Tableau tableau_;
   Equations equations_;
   Level level_ = {};
+  const double* const given_;
   std::vector<double> elements_;
   std::vector<double> log_x_;  // for a condensate it is ln S, of the saturation ratio
   std::vector<double> x_, rise_;

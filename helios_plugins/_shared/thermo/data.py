@@ -28,11 +28,11 @@ class Thermodynamics:
     ) -> None:
         self._given = gases, condensates
         self.gases, self.condensates = tuple(gases), tuple(condensates)
-        self._constants = np.array([row[:TERMS] for row in (*gases.values(), *condensates.values())]).T.copy()
+        self.constants = np.array([row[:TERMS] for row in (*gases.values(), *condensates.values())]).T.copy()
         entropy, capacity, melts, critical = np.reshape([r[TERMS:] for r in condensates.values()], (-1, 4)).T
-        self._melting = melts[melts > 0], entropy[melts > 0], capacity[melts > 0]
+        self._melting = [values[melts > 0, None] for values in (melts, entropy, capacity)]
         self._critical = critical[critical > 0]
-        self._meltable, self._volatile = (len(gases) + np.flatnonzero(t) for t in (melts, critical))
+        self._meltable, self._volatile = np.flatnonzero(melts), np.flatnonzero(critical)
 
     def only(self, gases: Sequence[str], condensates: Sequence[str]) -> "Thermodynamics":
         """These species alone, in this order. Raises KeyError."""
@@ -41,15 +41,18 @@ class Thermodynamics:
             {name: self._given[1][name] for name in condensates},
         )
 
-    def at(self, kelvin: Array, out: Array | None = None) -> Array:
+    def at(self, kelvin: Array) -> Array:
         """G / RT, H / RT and c_p / R, as (3, temperatures, species)."""
-        values = np.matmul(terms(kelvin), self._constants, out=out)
-        if self._meltable.size:
-            values[:, :, self._meltable] += melting(kelvin, *self._melting)
-        if self._volatile.size:  # no liquid forms past its critical point, at any pressure
-            values[0][:, self._volatile] += (
-                _STEEPNESS * np.maximum(1 - self._critical / kelvin[:, None], 0) ** 2
-            )
+        values = terms(kelvin) @ self.constants
+        values[:, :, len(self.gases) :] += self.phase_changes(kelvin).transpose(0, 2, 1)
+        return values
+
+    def phase_changes(self, kelvin: Array) -> Array:
+        """What `at` adds to `terms` times `constants`, as (3, condensates, temperatures)."""
+        values = np.zeros((3, len(self.condensates), kelvin.size))
+        values[:, self._meltable] = melting(kelvin, *self._melting)
+        # No liquid forms past its critical point, at any pressure.
+        values[0, self._volatile] += _STEEPNESS * np.maximum(1 - self._critical[:, None] / kelvin, 0) ** 2
         return values
 
 

@@ -30,18 +30,17 @@ def terms(kelvin: Array) -> Array:
     return values
 
 
-def melting(kelvin: Array, point: Array, entropy: Array | float, capacity: Array | float) -> Array:
-    """(3, temperatures, condensates): what melting at `point` (K) adds, with these rises of S / R and c_p / R."""
-    ratio = point / kelvin[:, None]
-    past = 1 - ratio
-    molten = np.minimum(np.maximum(0.5 + past * (0.5 / _MELTING_RANGE), 0), 1)
-    ramp = np.where(molten < 1, _MELTING_RANGE * molten * molten, past)  # its slope is `molten`
+def melting(kelvin: Array, point: Array, entropy: Array, capacity: Array) -> Array:
+    """(3, condensates, temperatures): what melting adds, from columns of its `point` (K) and of the rises of
+    S / R and c_p / R there."""
+    ratio = point / kelvin
+    molten = np.minimum(np.maximum(0.5 + (1 - ratio) * (0.5 / _MELTING_RANGE), 0), 1)
+    partly = molten < 1
+    ramp = np.where(partly, _MELTING_RANGE * molten * molten, 1 - ratio)  # its slope is `molten`
     slope = entropy + capacity * ramp
-    bend = ((molten > 0) & (molten < 1)) * (0.5 / _MELTING_RANGE)
-    return np.array(
-        [
-            -0.5 * ramp * (entropy + slope),
-            slope * molten * ratio,
-            (slope * bend + capacity * molten * molten) * ratio * ratio,
-        ]
-    )
+    values = np.empty((3, *ratio.shape))
+    values[0] = -0.5 * ramp * (entropy + slope)
+    values[1] = slope * molten * ratio
+    values[2] = capacity * molten * molten + slope * (partly & (molten > 0)) * (0.5 / _MELTING_RANGE)
+    values[2] *= ratio * ratio
+    return values

@@ -1,4 +1,4 @@
-"""The call of the kernel `gibbs`. kernels/cpu/gibbs.cpp says what its numbers mean."""
+"""The call of the kernel `equilibrium`. kernels/cpu/equilibrium.cpp says what its numbers mean."""
 
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from helios_core.plugin import Array, Device, Job
 
 from ..._shared.species import ELECTRON, atoms, molecular_mass
 from ..._shared.thermo import Thermodynamics
+from ..._shared.thermo.form import TERMS, terms
 
 
 class Equilibrium(NamedTuple):
@@ -40,6 +41,7 @@ class Network:
         self._atoms = np.array(
             [[*(atoms(name)[e] for e in self.elements), name.count("-") - name.count("+")] for name in names]
         )
+        self._fixed = np.concatenate([self._atoms.ravel(), data.constants.ravel()])
         self.condensate_sizes = self._atoms[self.masses.size :].sum(axis=1, dtype=float)
 
     def solve(
@@ -47,15 +49,16 @@ class Network:
     ) -> Equilibrium:
         """`elements` are amounts that sum to 1, in the order of `self.elements`."""
         levels, gases, (species, columns) = pressure.size, self.masses.size, self._atoms.shape
-        head = np.concatenate([self._atoms.ravel(), elements, [0], kelvin, np.log(pressure / BAR)])
-        reals = np.empty(head.size + 3 * levels * species)
-        reals[: head.size] = head
-        capacities = self.data.at(kelvin, out=reals[head.size :].reshape(3, levels, species))[2]
-        integers = np.array([levels, columns, gases, species, rains], dtype=np.int32)
-        (output,) = device.run([Job("gibbs", integers, reals, (), (levels, species + 6))])
+        functions, changes = terms(kelvin), self.data.phase_changes(kelvin)
+        column = (elements, [0], kelvin, np.log(pressure / BAR), functions[:2].ravel(), changes[:2].ravel())
+        reals = np.concatenate([self._fixed, *column])
+        integers = np.array([levels, columns, gases, species, rains, TERMS], dtype=np.int32)
+        (output,) = device.run([Job("equilibrium", integers, reals, (), (levels, species + 6))])
         assert isinstance(output, np.ndarray)
         carried = gases if rains else species
-        frozen = np.vecdot(output[:, :carried], capacities[:, :carried])
+        frozen = np.vecdot(output[:, :carried] @ self.data.constants[:, :carried].T, functions[2])
+        if not rains:
+            frozen += np.vecdot(output[:, gases:species], changes[2].T)
         reacting, *extras = output[:, species:].T
         found = Equilibrium(output[:, :species], frozen + reacting, *extras)
         if found.iterations[0] <= 0:

@@ -42,7 +42,7 @@ def fit(name: str, samples: Samples, gases: Mapping[str, Array], is_gas: bool) -
 
 def _design(kelvin: Array, melts: float) -> Array:
     """(3, temperatures, TERMS + 2)."""
-    fusion = melting(kelvin, np.full(2, melts), np.array([1.0, 0]), np.array([0, 1.0])) * (melts > 0)
+    fusion = melting(kelvin, np.full((2, 1), melts), *np.eye(2)[:, :, None]).transpose(0, 2, 1) * (melts > 0)
     return np.concatenate([terms(kelvin), fusion], axis=2)
 
 

@@ -1,9 +1,10 @@
-// The kernel "gibbs": chemical equilibrium of a column, from the bottom up. Each level starts from the one
-// below, and the work is small and full of branches, so there is no version for a GPU.
+// The kernel "equilibrium": the least Gibbs energy of a column, from the bottom up. Each level starts from
+// the one below, and the work is small and full of branches, so there is no version for a GPU.
 //
-// integers: levels, elements, gases, species, and whether condensates rain out.
-// reals:    the atoms of the Network; the amount of each element; T and ln(P / bar) at each level, from the
-//           top down; then G / RT and H / RT at 1 bar, each as [level][species].
+// integers: levels, elements, gases, species, whether condensates rain out, and terms.
+// reals:    the atoms of the Network; each species' constants as [term][species]; the amount of each element;
+//           T and ln(P / bar) at each level, from the top down; the terms of G / RT and of H / RT, as
+//           [2][level][term]; and what phase changes add to those two, as [2][condensate][level].
 // output:   for each level, the amount of each species for one gas particle, then the Extras. With rainout,
 //           a condensate's amount is all that has formed at the level or below.
 #include "gibbs_parcel.h"
@@ -33,14 +34,14 @@ class Gibbs : public Kernel {
   void run(int) override {
     const int levels = job_.integers[0], species = network_.species;
     const bool rains = job_.integers[4];
-    const double *elements = job_.reals + species * network_.elements, *kelvin = elements + network_.elements;
-    const double *log_bar = kelvin + levels, *energy = log_bar + levels;
-    const double* enthalpy = energy + size_t(levels) * species;
+    const double* const elements = constants() + terms() * species;
+    const double *kelvin = elements + network_.elements, *log_bar = kelvin + levels;
     Parcel parcel(network_, elements);
-    std::vector<double> fallen(species);
+    std::vector<double> fallen(species), energy(species), enthalpy(species);
     for (int index = levels - 1; index >= 0; --index) {
-      const size_t offset = size_t(index) * species;
-      const Level level{kelvin[index], log_bar[index], energy + offset, enthalpy + offset};
+      evaluate(log_bar + levels, 0, index, energy.data());
+      evaluate(log_bar + levels, 1, index, enthalpy.data());
+      const Level level{kelvin[index], log_bar[index], energy.data(), enthalpy.data()};
       double* const output = job_.output + size_t(index) * (species + kExtras);
       output[species + kIterations] = parcel.move_to(level);
       if (output[species + kIterations] < 0) return;
@@ -56,6 +57,21 @@ class Gibbs : public Kernel {
   }
 
  private:
+  int terms() const { return job_.integers[5]; }
+  const double* constants() const { return job_.reals + network_.species * network_.elements; }
+
+  // G / RT (`which` is 0) or H / RT (1) of each species at one level.
+  void evaluate(const double* functions, int which, int index, double* __restrict values) const {
+    const size_t levels = job_.integers[0], gases = network_.gases, species = network_.species;
+    const double* const changes = functions + (2 * terms() + which * (species - gases)) * levels;
+    for (size_t i = 0; i < species; ++i) values[i] = i < gases ? 0 : changes[(i - gases) * levels + index];
+    for (int term = 0; term < terms(); ++term) {
+      const double factor = functions[(which * levels + index) * terms() + term];
+      const double* const row = constants() + term * species;
+      for (size_t i = 0; i < species; ++i) values[i] += factor * row[i];
+    }
+  }
+
   void report(Parcel& parcel, const Level& level, double* output) const {
     double* const extras = output + network_.species;
     double gas_entropy = 0, condensate_entropy = 0, ions = 0;
@@ -81,7 +97,7 @@ class Gibbs : public Kernel {
   const Network network_;
 };
 
-const bool registered = register_kernel<Gibbs>("gibbs");
+const bool registered = register_kernel<Gibbs>("equilibrium");
 
 }  // namespace
 }  // namespace helios::gibbs
