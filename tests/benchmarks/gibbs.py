@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyfastchem
 
-sys.path[0] = str(Path(__file__).parents[1])
+sys.path.insert(0, str(Path(__file__).parents[1]))
 from support import equilibria
 
 import helios_core
@@ -119,7 +119,8 @@ def smooth(data):
         print(
             f"> {cloud}: {sum(r.converged for r in results)} of {len(results)} converged; its base crosses "
             f"{crossed:.1f} layers; a step differs from the last by at most {uneven.max():.2f} K, at "
-            f"{results[0].pressure_bar[uneven.argmax()]:.2g} bar, where steps are {steps.mean(axis=0)[uneven.argmax()]:.1f} K"
+            f"{results[0].pressure_bar[uneven.argmax()]:.2g} bar, "
+            f"where steps are {steps.mean(axis=0)[uneven.argmax()]:.1f} K"
         )
 
 

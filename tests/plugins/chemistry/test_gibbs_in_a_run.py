@@ -40,6 +40,16 @@ def test_convection_follows_the_true_adiabat(result):
     assert not any("dissociates" in text for text in result.warnings)
 
 
+def test_twice_the_layers_hardly_move_the_photosphere(result):
+    coarse = helios_core.solve(chemistry="gibbs", settings=DWARF | {"grid.layers": 48}, start=result)
+    fine = helios_core.solve(chemistry="gibbs", settings=DWARF | {"grid.layers": 96}, start=coarse)
+    assert coarse.converged and fine.converged
+    level = np.interp(fine["effective_temperature"], fine.temperature, np.log(fine.pressure_bar))
+    assert np.interp(level, np.log(coarse.pressure_bar), coarse.temperature) == pytest.approx(
+        fine["effective_temperature"], abs=5
+    )
+
+
 def test_the_result_has_each_condensate_and_its_base(result, tmp_path):
     result.save(tmp_path / "dwarf.nc")
     saved = helios_core.Result.load(tmp_path / "dwarf.nc")
