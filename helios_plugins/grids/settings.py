@@ -24,6 +24,7 @@ CORE_UNITS = {
     "star.zenith_angle": "deg",
     "grid.top": "bar",
     "grid.bottom": "bar",
+    "spectrum.edges": "um",
     "spectrum.shortest": "um",
     "spectrum.longest": "um",
 }
