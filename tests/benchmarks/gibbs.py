@@ -80,7 +80,7 @@ def _photosphere(result, bar=None):
         return np.exp(
             np.interp(result["effective_temperature"], result.temperature, np.log(result.pressure_bar))
         )
-    return np.interp(np.log(bar), np.log(result.pressure_bar), result.temperature)
+    return np.exp(np.interp(np.log(bar), np.log(result.pressure_bar), np.log(result.temperature)))
 
 
 def layers(data):

@@ -88,10 +88,9 @@ def from_janaf(path: Path) -> Samples:
     regular = [row for row in rows if float(row[0]) >= _ROOM and len(row) == 8 and row[1]]  # no transitions
     kelvin, capacity, _, function, gained = np.array([row[:5] for row in regular], dtype=float).T
     formation = 1e3 * float(regular[0][5])
-    energy, enthalpy = formation / kelvin - function, (formation + 1e3 * gained) / kelvin
-    return Samples(
-        kelvin, *np.array([energy, enthalpy, capacity]) / GAS_CONSTANT, melts=min(melts, default=0)
-    )
+    energy = (formation / kelvin - function) / GAS_CONSTANT
+    enthalpy = (formation + 1e3 * gained) / (GAS_CONSTANT * kelvin)
+    return Samples(kelvin, energy, enthalpy, capacity / GAS_CONSTANT, melts=min(melts, default=0))
 
 
 def _mineral(kilojoules: float, entropy: float, *capacity: float, hottest: float = 2000) -> Samples:
