@@ -18,9 +18,8 @@ def test_there_is_a_kernel_and_a_plan_for_each_kernel_of_the_cpu():
     planned = {p.stem for p in Path(plans.__file__).parent.glob("[a-z]*.py")}
     assert "sweep" in planned and planned == set(nvcc.KERNELS)
     sources = "".join(path.read_text() for path in nvcc.CHECKOUT.glob("kernels/cpu/*.cpp"))
-    assert set(re.findall(r'register_kernel<.*>\("(\w+)"\)', sources)) == planned | {
-        "gibbs"
-    }  # it marches level by level, so a GPU gains nothing
+    of_cpu_alone = {"equilibrium"}  # the chemistry marches level by level, so a GPU would gain nothing
+    assert set(re.findall(r'register_kernel<.*>\("(\w+)"\)', sources)) == planned | of_cpu_alone
 
 
 @pytest.mark.parametrize("architecture", nvcc.ARCHITECTURES)
