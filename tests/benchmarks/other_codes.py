@@ -7,6 +7,7 @@ import gzip
 import re
 import sys
 import tarfile
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -83,19 +84,25 @@ def picaso(data, **choices):
     return differences(model.solution(), bar, kelvin, top=1e-4, bottom=10)
 
 
-def elf_owl(data, effective):
+def elf_owl(data, effective, their_gases=False):
+    """With `their_gases`, the file's mixing ratios stand in for our chemistry."""
     from scipy.io import netcdf_file
 
     (path,) = (data / "benchmarks/elfowl").glob(f"*teff_{effective}.0*.nc")
     with netcdf_file(path, mmap=False) as file:
-        bar, kelvin = (np.array(file.variables[name][:], dtype=float) for name in ("pressure", "temperature"))
-    log_kzz, gravity, carbon = (
-        float(re.search(rf"_{key}_(\d+\.\d)", path.name)[1]) for key in ("logzz", "grav", "co")
-    )
-    gas = {"chemistry.kzz": 10**log_kzz, "chemistry.c_to_o": carbon * SONORA_C_TO_O}
-    return differences(
-        Model(dwarf(effective, gravity) | gas, preset="dwarf", threads=1).solution(), bar, kelvin
-    )
+        columns = {name: np.array(values[:], dtype=float) for name, values in file.variables.items()}
+    bar, kelvin = columns["pressure"], columns["temperature"]
+    named = {key: float(value) for key, value in re.findall(r"([a-z]+)_(\d+\.\d)", path.name)}
+    gas = {"chemistry.kzz": 10 ** named["logzz"], "chemistry.c_to_o": named["co"] * SONORA_C_TO_O}
+    with tempfile.TemporaryDirectory() as folder:
+        if their_gases:
+            gases = [name for name in columns if name not in ("pressure", "temperature", "wavelength", "flux")]
+            ratios = np.array([columns[name] for name in gases])
+            gas = {"chemistry": Path(folder) / "gases.txt"}
+            table = np.column_stack([bar, *ratios / ratios.sum(axis=0)])
+            np.savetxt(gas["chemistry"], table, header=" ".join(["P[bar]", *gases]), comments="")
+        model = Model(dwarf(effective, named["grav"]) | gas, preset="dwarf", threads=1)
+        return differences(model.solution(), bar, kelvin)
 
 
 def inversion(planet):
@@ -104,7 +111,7 @@ def inversion(planet):
     assert solution.failure is None, solution.failure
     air = solution.atmosphere
     levels = np.log(air.pressure / BAR)
-    high, deep = np.interp(np.log([1e-3, 1]), levels, np.log(air.mixing_ratios["H2O"]))
+    high, deep = np.interp(np.log([1e-3, 1]), levels, np.log(air.composition.mixing_ratios["H2O"]))
     coldest = np.where(levels > np.log(1e-3), air.temperature, np.inf).argmin()
     aloft = np.interp(np.log(1e-3), levels, air.temperature)
     return air.temperature[coldest], air.pressure[coldest] / BAR, aloft, np.exp(high - deep)
@@ -116,6 +123,7 @@ def main(data, parts):
     if "elf-owl" in parts:
         for effective in (400, 1200):
             print(f"Elf Owl, {effective} K:", described(elf_owl(data, effective)), flush=True)
+        print("Elf Owl, 400 K, its own gases:", described(elf_owl(data, 400, their_gases=True)), flush=True)
     if "inversions" in parts:
         for planet in ("WASP-18b", "WASP-121b"):
             text = "{}: {:.0f} K at {:.2g} bar; at 1 mbar {:.0f} K, and {:.2g} of the water at 1 bar"
