@@ -1,6 +1,6 @@
 """The presets against other codes' equilibria: the figures of docs/other-codes.md.
 
-python tests/benchmarks/other_codes.py DATA [bobcat] [picaso] [elf-owl] [inversions]
+python tests/benchmarks/other_codes.py DATA [picaso] [elf-owl] [inversions] [bobcat-sample] [bobcat] [bobcat-our-sun]
 """
 
 import gzip
@@ -16,6 +16,8 @@ from helios_core import Model
 from helios_core.constants import BAR
 
 SONORA_C_TO_O = 0.458  # Lodders (2010)
+# Sonora's Sun has 6.07e-4 of oxygen to each H, where ours has 4.9e-4.
+SONORA_SUN = {"chemistry.metallicity": 1.24, "chemistry.c_to_o": SONORA_C_TO_O}
 
 
 def differences(solution, bar, kelvin, top=0.0, bottom=np.inf):
@@ -54,17 +56,19 @@ def bobcat_profiles(data):
     return profiles
 
 
-def bobcat(data, chosen=None):
-    """Each model's differences. The path winds through the grid, so that each starts from a neighbour."""
+def bobcat(data, chosen=None, elements=None):
+    """Each model's differences, from hot to cold. Each starts from its hotter neighbour."""
     profiles = bobcat_profiles(data)
-    gravities = sorted({gravity for _, gravity in profiles}, reverse=True)
-    path = chosen or sorted(profiles, key=lambda at: (-at[1], at[0] * (-1) ** gravities.index(at[1])))
-    model, last = Model(preset="dwarf", threads=1), None
-    for point in path:
-        own = model.replace(settings=dwarf(*point))
-        found = own.solution(last and last.state.temperature, like=last)
-        last = own.solution() if found.failure else found
-        yield point, differences(last, *profiles[point])
+    model, neighbours = Model(elements, preset="dwarf", threads=1), {}
+    for kelvin, gravity in sorted(chosen or profiles, reverse=True):
+        own, found = model.replace(settings=dwarf(kelvin, gravity)), None
+        hotter, last = neighbours.get(gravity, (np.inf, None))
+        if hotter < 1.15 * kelvin:
+            found = own.solution(last.state.temperature * (kelvin / hotter) ** 0.7, like=last)
+        if found is None or found.failure:
+            found = own.solution()
+        neighbours[gravity] = kelvin, found
+        yield (kelvin, gravity), differences(found, *profiles[kelvin, gravity])
 
 
 def picaso(data, **choices):
@@ -117,6 +121,14 @@ def inversion(planet):
     return air.temperature[coldest], air.pressure[coldest] / BAR, aloft, np.exp(high - deep)
 
 
+def print_bobcat(models):
+    errors = []
+    for (kelvin, gravity), compared in models:
+        errors.append(rms(compared))
+        print(f"Bobcat, {kelvin} K, {gravity} m/s²:", described(compared), flush=True)
+    print(f"Bobcat, {len(errors)} models: median {np.median(errors):.2f}%, worst {max(errors):.2f}%")
+
+
 def main(data, parts):
     if "picaso" in parts:
         print("WASP-39b:", described(picaso(data)), flush=True)
@@ -128,13 +140,13 @@ def main(data, parts):
         for planet in ("WASP-18b", "WASP-121b"):
             text = "{}: {:.0f} K at {:.2g} bar; at 1 mbar {:.0f} K, and {:.2g} of the water at 1 bar"
             print(text.format(planet, *inversion(planet)), flush=True)
+    if "bobcat-sample" in parts:
+        print_bobcat(bobcat(data, sorted(bobcat_profiles(data))[::13], SONORA_SUN))
     if "bobcat" in parts:
-        errors = []
-        for (kelvin, gravity), compared in bobcat(data):
-            errors.append(rms(compared))
-            print(f"Bobcat, {kelvin} K, {gravity} m/s²:", described(compared), flush=True)
-        print(f"Bobcat, {len(errors)} models: median {np.median(errors):.2f}%, worst {max(errors):.2f}%")
+        print_bobcat(bobcat(data, elements=SONORA_SUN))
+    if "bobcat-our-sun" in parts:
+        print_bobcat(bobcat(data))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2:] or ["bobcat", "picaso", "elf-owl", "inversions"])
+    main(Path(sys.argv[1]), sys.argv[2:] or ["picaso", "elf-owl", "inversions", "bobcat-sample"])

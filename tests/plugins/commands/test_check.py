@@ -14,6 +14,7 @@ from helios_plugins.checking.refinements import finer_bins
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 GREY = {"opacity": "grey", "grid.layers": 8, "spectrum.bins": 6, "spectrum.g_points": 1, "backend.threads": 1}
+GREY["planet.internal_temperature"] = 1000
 NAMES = {"repeat", "layers", "bins", "g-points", "streams", "random-overlap", "hot-start", "cold-start"}
 
 
@@ -70,7 +71,9 @@ def test_it_finds_the_cost_of_correlated_mixing(data, check, follow):
         "convection.enabled": True,
     }
     checks, _, text = check(Model(settings, opacity=data / "ktables/hitemp80", threads=1).solve())
-    assert checks["random-overlap"]["flux"] == pytest.approx(0.23, abs=0.06)
+    overlap = checks["random-overlap"]  # correlated mixing lets 76% too much light through at 3 µm
+    assert (overlap["worst_flux"], overlap["wavelength_um"]) == pytest.approx((0.76 / 1.76, 3.04), abs=0.05)
+    assert overlap["flux"] > 0.1
     assert "second equilibrium" not in text and "cannot see the opacities' own error" in text
     (command,) = (line for line in text.splitlines() if line.startswith("  helios solve"))
     assert follow(command).settings["opacity"]["mixing"] == "random-overlap"
