@@ -100,7 +100,9 @@ def elf_owl(data, effective, their_gases=False):
     gas = {"chemistry.kzz": 10 ** named["logzz"], "chemistry.c_to_o": named["co"] * SONORA_C_TO_O}
     with tempfile.TemporaryDirectory() as folder:
         if their_gases:
-            gases = [name for name in columns if name not in ("pressure", "temperature", "wavelength", "flux")]
+            gases = [
+                name for name in columns if name not in ("pressure", "temperature", "wavelength", "flux")
+            ]
             ratios = np.array([columns[name] for name in gases])
             gas = {"chemistry": Path(folder) / "gases.txt"}
             table = np.column_stack([bar, *ratios / ratios.sum(axis=0)])

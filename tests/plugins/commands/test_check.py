@@ -85,11 +85,11 @@ def test_each_mend_moves_the_result_as_far_as_was_said(check, follow, kind):
     result = model.spectrum(model.solve(), transmission=True) if kind == "transit" else model.solve()
     checks, skipped, _ = check(result)
     assert ("hot-start" in skipped) == (kind == "transit")
-    assert checks["streams"]["flux"] > 1e-3 > checks["repeat"]["flux"]
+    assert checks["streams"]["flux"] > 1e-4 > checks["repeat"]["flux"]
     for row in checks.values():
         moved = change(result, follow(row["mend"]))
         assert moved.temperature_K == pytest.approx(row["temperature_K"], abs=0.05)
-        assert moved.flux == pytest.approx(row["flux"], abs=1e-4)
+        assert moved.flux == pytest.approx(row["flux"], abs=1e-5)
         assert moved.transit_ppm == pytest.approx(row["transit_ppm"], abs=0.1)
 
 
@@ -124,3 +124,10 @@ def test_an_unconverged_result_is_refused_with_a_way_on(helios, follow, tmp_path
 def test_a_result_of_the_first_release(check):
     checks, _, _ = check(Result.load(Path(__file__).parents[2] / "samples/result_v1.nc"))
     assert checks["layers"]["temperature_K"] > 0
+
+
+def test_a_result_of_a_preset(check):
+    small = {"grid.layers": 10, "spectrum.resolution": 1, "spectrum.g_points": 4}
+    checks, skipped, _ = check(Model(small, preset="rocky", threads=1).solve())
+    assert checks["repeat"]["temperature_K"] < 0.05 < checks["bins"]["temperature_K"]
+    assert skipped["random-overlap"]["reason"] == "does not apply: it is in use" and len(skipped) == 1
