@@ -12,8 +12,9 @@ from .._contracts.spectral import Array
 from .._contracts.variable import Variable
 from .._results.result import Result
 from .model import Model
+from .stand_in import Ratios, StandIn, stacked
 
-_LEAST_WEIGHT = 0.01
+_SLOW = 0.4  # a round that leaves this share of the last one's change calls for the stand-in
 
 
 def couple(
@@ -31,7 +32,8 @@ def couple(
     `model` is solved first with its own chemistry, from `start`. Then `update(result)` and a solve take
     turns. `update` is only given converged results, at most `max_rounds` times. It returns each gas's mixing
     ratio as one number, or one for each layer from the top down; they sum to 1 unless `background` names the
-    gas that fills the rest. A loop that flips between two states is damped.
+    gas that fills the rest. A loop that swings or creeps is damped: the next ratios are then foreseen
+    from the earlier answers.
 
     The coupling has converged when `update`, undamped, changes no mixing ratio plus `negligible` by more than
     the share `tolerance`. If it does not get there, this warns, and `converged` is False in the result.
@@ -41,45 +43,61 @@ def couple(
             "couple: tolerance and negligible must be between 0 and 1, and max_rounds at least 1."
         )
     result = model.solve(start)
-    used: dict[str, Array] = {}
-    changes: list[float] = []
-    damping = _Damping()
+    pressures = result.pressure_bar
+
+    def fixed(ratios: Ratios) -> Any:
+        return component("chemistry", "constant")(
+            mixing_ratios=ratios, pressures=pressures, background=background
+        )
+
+    answers: list[tuple[Array, Ratios]] = []
+    changes: list[float] = []  # from the second round: the model's own chemistry is no state of this loop
+    used: Ratios = {}
+    damped, failure = False, None
     while result.converged:
-        wanted = _on_layers(update(result), result.pressure_bar.size)
-        if not changes:  # the model's own chemistry may have other gases, so it is no state of this loop
-            used, change = wanted, np.inf
-        else:
-            names = list(used | wanted)
-            absent = np.zeros(result.pressure_bar.size)
-            old, new = (np.array([ratios.get(name, absent) for name in names]) for ratios in (used, wanted))
-            residual = np.log((new + negligible) / (old + negligible))
-            change = float(np.expm1(np.abs(residual).max()))
-            if (weight := damping.weight(residual)) < 1:
-                between = np.maximum((old + negligible) * np.exp(weight * residual) - negligible, 0)
-                new = between if background else between * (new.sum(axis=0) / between.sum(axis=0))
-            used = dict(zip(names, new, strict=True))
-        changes.append(change)
-        if change <= tolerance:
-            return _marked(result, changes, damping, None)
-        if len(changes) >= max_rounds:
-            failure = f"the coupling reached max_rounds = {len(changes)}"
-            if len(changes) > 1:
-                gas, layer = np.unravel_index(np.abs(residual).argmax(), residual.shape)
-                failure += (
-                    f", with {names[gas]} at {result.pressure_bar[layer]:.3g} bar still changing by a factor "
-                    f"of {1 + change:.4g}"
-                )
-            warnings.warn(f"Not converged: {failure}.", NotConvergedWarning, stacklevel=2)
-            return _marked(result, changes, damping, failure)
-        try:
-            given = component("chemistry", "constant")(
-                mixing_ratios=used, pressures=result.pressure_bar, background=background
+        wanted = _on_layers(update(result), pressures.size)
+        answers.append((result.temperature, wanted))
+        culprit = ""
+        if used:
+            change, gas, layer = _largest_change(used, wanted, negligible)
+            changes.append(change)
+            if change <= tolerance:
+                break
+            culprit = (
+                f", with {gas} at {pressures[layer]:.3g} bar still changing by a factor of {1 + change:.4g}"
             )
-            coupled = model.replace(chemistry=given)
+        if len(answers) >= max_rounds:
+            failure = f"the coupling reached max_rounds = {len(answers)}{culprit}"
+            warnings.warn(f"Not converged: {failure}.", NotConvergedWarning, stacklevel=2)
+            break
+        try:
+            used, coupled = wanted, model.replace(chemistry=fixed(wanted))
         except InputError as error:
             raise InputError(f"couple: cannot use what update returned. {error}") from None
+        damped = damped or (len(changes) > 1 and np.log1p(changes[-1]) > _SLOW * np.log1p(changes[-2]))
+        if damped:
+            used = _foreseen(model, StandIn(answers, fixed, negligible), result)
+            coupled = model.replace(chemistry=fixed(used))
         result = coupled.solve(result)
-    return _marked(result, changes, damping, f"in round {len(changes)} of the coupling, {result.status}")
+    else:
+        failure = f"in round {len(answers)} of the coupling, {result.status}"
+    return _marked(result, len(answers), changes, damped, failure)
+
+
+def _largest_change(old: Ratios, new: Ratios, negligible: float) -> tuple[float, str, int]:
+    """As a share of the smaller ratio, with its gas and layer."""
+    gases = list({**old, **new})
+    logs = np.abs(np.log((stacked(new, gases) + negligible) / (stacked(old, gases) + negligible)))
+    gas, layer = np.unravel_index(logs.argmax(), logs.shape)
+    return float(np.expm1(logs.max())), gases[gas], int(layer)
+
+
+def _foreseen(model: Model, stand_in: StandIn, start: Result) -> Ratios:
+    """The mixing ratios at the stand-in's equilibrium. If it is not reached, the last state is still worth a round."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotConvergedWarning)
+        quick = model.replace(chemistry=stand_in, stepper="newton", settings={"stepper.max_iterations": 40})
+        return stand_in.ratios(quick.solve(start).temperature)
 
 
 def _on_layers(returned: Any, layers: int) -> dict[str, Array]:
@@ -106,34 +124,15 @@ def _on_layers(returned: Any, layers: int) -> dict[str, Array]:
     return ratios
 
 
-class _Damping:
-    """The share of each change to take: all of it until the changes flip, then by Aitken's secant rule."""
-
-    def __init__(self) -> None:
-        self.least = self._weight = 1.0
-        self._last: Array | None = None
-
-    def weight(self, residual: Array) -> float:
-        last, self._last = self._last, residual
-        if last is not None and last.shape == residual.shape:
-            kept = float(np.vdot(last, residual) / (np.vdot(last, last) + 1e-300))  # -1 in a two-cycle
-            if kept < -0.3 or self._weight < 1:
-                self._weight = float(np.clip(self._weight / max(1 - kept, 0.5), _LEAST_WEIGHT, 1))
-                self.least = min(self.least, self._weight)
-        return self._weight
-
-
-def _marked(result: Result, changes: list[float], damping: _Damping, failure: str | None) -> Result:
-    notes = [*result.notes, f"Coupled to an outside chemistry in {len(changes)} rounds."]
-    if damping.least < 1:
-        notes.append(
-            f"The coupling flipped between two states, so changes were damped, to {damping.least:.0%}."
-        )
+def _marked(result: Result, rounds: int, changes: list[float], damped: bool, failure: str | None) -> Result:
+    notes = [*result.notes, f"Coupled to an outside chemistry in {rounds} rounds."]
+    if damped:
+        notes.append("The coupling swung or crept, so it was damped by interpolating between earlier rounds.")
     attributes = dict(result.attributes, notes=notes)
     if failure:
         attributes |= {"converged": False, "status": failure}
     variables = dict(result.variables)
-    if len(changes) > 1:
+    if changes:
         description = "largest relative change of a mixing ratio asked for, from the second round"
-        variables["coupling_change"] = Variable(("round",), changes[1:], "1", description)
+        variables["coupling_change"] = Variable(("round",), changes, "1", description)
     return Result(variables, attributes)

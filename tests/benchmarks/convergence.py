@@ -1,6 +1,6 @@
-"""The success rate on random models: python tests/benchmarks/convergence.py [COUNT [FIRST_SEED]]
+"""The success rate on random models: python tests/benchmarks/convergence.py [COUNT [FIRST_SEED [KIND]]]
 
-Needs HELIOS_TEST_DATA.
+Needs HELIOS_TEST_DATA. KIND is planet, cloudy or moist, for the made-up physics of support/steep_physics.py.
 """
 
 import os
@@ -14,9 +14,10 @@ import helios_core
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from support.random_models import FreshBalance, faults, random_choices
+from support.steep_physics import random_model
 
 
-def main(count=5000, first=0):
+def main(count=1000, first=100_000, kind=None):
     data = Path(os.environ["HELIOS_TEST_DATA"])
     warnings.simplefilter("ignore", UserWarning)
     helios_core.register(FreshBalance())
@@ -24,7 +25,8 @@ def main(count=5000, first=0):
     iterations, failed, wrong, fallbacks = [], 0, 0, 0
     for seed in range(first, first + count):
         try:
-            result = base.replace(**random_choices(seed, data)).solve()
+            model = random_model(kind, seed) if kind else base.replace(**random_choices(seed, data))
+            result = model.solve()
         except helios_core.HeliosError as error:
             failed += 1
             print(f"seed {seed}: {error}", flush=True)
@@ -43,4 +45,4 @@ def main(count=5000, first=0):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*map(int, sys.argv[1:3]), *sys.argv[3:])

@@ -68,6 +68,17 @@ def test_a_two_cycle_is_damped(model, steepness):
     assert "damped" in " ".join(result.notes)
 
 
+@pytest.mark.parametrize("width", [20, 2])
+def test_water_that_goes_steeply_with_each_layer_s_own_temperature(model, width):
+    def update(result):
+        return {"H2O": 10 ** (-2.5 - 2 * np.tanh((result.temperature - 520) / width))}
+
+    result = couple(model, update, background="H2", max_rounds=15)
+    assert result.converged
+    np.testing.assert_allclose(water(result), update(result)["H2O"], rtol=0.0101)
+    assert (np.abs(result.temperature - 520) < width).any()  # a layer is caught in the switch
+
+
 def test_damping_keeps_the_sum(model):
     def update(result):
         share = 0.5 - 0.49 * np.tanh(10 * np.log(result.temperature[-1] / 3000))
@@ -81,9 +92,9 @@ def test_damping_keeps_the_sum(model):
 
 def test_a_loop_with_no_fixed_point_ends_unconverged(model, tmp_path):
     calls = []
-    with pytest.warns(NotConvergedWarning, match="max_rounds = 25, with H2O"):
-        result = couple(model, thermostat(1e12, calls), background="H2", max_rounds=25)
-    assert len(calls) == 25
+    with pytest.warns(NotConvergedWarning, match="max_rounds = 6, with H2O"):
+        result = couple(model, thermostat(1e12, calls), background="H2", max_rounds=6)
+    assert len(calls) == 6
     result.save(tmp_path / "result.nc")
     assert not Result.load(tmp_path / "result.nc").converged
 

@@ -140,6 +140,16 @@ def test_a_column_that_cycles_ends_and_says_where(data):
     assert "no stable equilibrium" in result.status and result.iterations < 200
 
 
+def test_a_front_that_crosses_many_layers_is_followed_to_its_end(data):
+    """From a cold start the top layers turn hot one by one."""
+    settings = {
+        "planet": {"gravity": 6500, "internal_temperature": 370, "semi_major_axis": 0.255},
+        "star": {"temperature": 6650, "radius": 1.18},
+    }
+    table = data / "ktables/helios/mixed_opac_sampling_r5_m-013.h5"
+    assert sound(helios_core.Model(opacity=table, settings=settings, threads=1).solve(100)).iterations > 100
+
+
 @pytest.mark.parametrize(
     "seed",
     [1269, 1322, 2253],
