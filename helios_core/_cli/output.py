@@ -77,7 +77,8 @@ def deliver(
         arrays = {key: result[name] if name in result else None for key, name in _JSON_VARIABLES.items()}
         print_json({key: result.attributes[key] for key in keys} | arrays | dict(extra or {}))
     if not result.converged:
-        mend = f" To go on from the last state, add --start {output}" if result.iterations else ""
+        may_go_on = result.iterations and "cycle" not in result.status
+        mend = f" To go on from the last state, add --start {output}" if may_go_on else ""
         say(f"{result.status}.{mend}", "Not converged")
         raise click.exceptions.Exit(NOT_CONVERGED)
 

@@ -83,7 +83,7 @@ class SpectralGrid:
         return hash(self.key)
 
     def planck(self, temperature: ArrayLike) -> Array:
-        """The flux πB of a black body integrated over each bin, erg/s/cm²; shape (*temperature, bins)."""
+        """The flux πB of a black body integrated over each bin, erg/s/cm²; the bins are a last axis."""
         kelvin = np.maximum(np.asarray(temperature, dtype=np.float64), 1e-6)[..., None]
         x = SECOND_RADIATION / (self.edges * kelvin)
         # ∫ x³/(eˣ − 1) dx: by quadrature from 0 to min(x, 2), and by its series from max(x, 2) to infinity.

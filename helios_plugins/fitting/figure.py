@@ -30,7 +30,8 @@ def draw(
     kinds = list(dict.fromkeys(data["kind"].values.tolist()))
     corner_size = max(4.6, 1.55 * len(parameters))
     with matplotlib.style.context("helios_core.figures"):
-        figure = Figure(figsize=(corner_size + 5, 3.9 * len(kinds) + corner_size), layout="none")
+        size = (corner_size + 5, 3.9 * len(kinds) + corner_size)
+        figure: Any = Figure(figsize=size, layout="none")  # type: ignore[arg-type]  # corner lays its own panels out
         *tops, bottom = figure.subfigures(len(kinds) + 1, height_ratios=[3.9] * len(kinds) + [corner_size])
         for top, kind in zip(tops, kinds, strict=True):
             here = data["kind"].values == kind

@@ -62,7 +62,7 @@ class Side:
 def sides_for(data: Dataset) -> list[Side]:
     """A transit is of the limb. It takes a column of its own only if the day side is seen too."""
     unset = dict.fromkeys(f"spectrum.{key}" for key in ("bins", "resolution", "shortest", "longest"))
-    bins = {
+    bins: dict[Any, dict[str, Any]] = {
         kind: unset | {"spectrum.edges": tuple(data.bin_edges(kind).tolist()), "star.conserve_flux": False}
         for kind in data.kinds
     }
@@ -79,7 +79,7 @@ class Equilibria:
     keys: Mapping[str, float]
     models: list[Model]
     solutions: list[Solution]
-    light: dict[str, Result]
+    light: dict[Any, Result]
 
     @property
     def temperature(self) -> Array:

@@ -59,7 +59,7 @@ class Likelihood:
         except HeliosError:
             return -math.inf
 
-    def prior_transform(self, shares: Sequence[float]) -> Array:
+    def prior_transform(self, shares: Sequence[float] | Array) -> Array:
         """From the unit cube to the parameters' values."""
         return np.array([each.quantile(share) for each, share in zip(self.parameters, shares, strict=True)])
 
@@ -72,7 +72,7 @@ class Likelihood:
         """The model at each point of the data. Raises HeliosError if it has no equilibrium."""
         return self.evaluate(values)[1]
 
-    def start_near(self, values: Sequence[float]) -> None:
+    def start_near(self, values: Sequence[float] | Array) -> None:
         """Let every model start from what the equilibrium at `values` predicts for it, which is quicker nearby.
 
         Until then that is the middle of the prior. No model starts from the one before it, so the order of
@@ -103,7 +103,7 @@ class Likelihood:
 
     def solve(self, coordinates: Array, near: Tangent | None = None) -> Equilibria:
         return self.forward.solve(
-            self.model_keys(self.values(coordinates)), near and near.starts(coordinates)
+            self.model_keys(self.values(coordinates)), near.starts(coordinates) if near else None
         )
 
     def model_keys(self, values: Sequence[float] | Array) -> dict[str, float]:

@@ -45,7 +45,7 @@ class _Descent:
         price = -2 * self._data.log_likelihood(prediction, inflation) - misfit @ misfit
         price += 2 * self._data.log_likelihood(prediction) + np.square(self._data.residuals(prediction)).sum()
         return np.concatenate(
-            [misfit, coordinates[self._gaussian], [math.sqrt(max(price + 20 * misfit.size, 0))]]
+            [misfit, coordinates[self._gaussian], [math.sqrt(max(float(price) + 20 * misfit.size, 0))]]
         )
 
     def residuals(self, coordinates: Array) -> Array:

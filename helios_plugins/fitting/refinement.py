@@ -30,7 +30,10 @@ def refined_fit(likelihood: Likelihood, best: Tangent, deviations: Array) -> tup
         for slope in best.prediction_slopes
     ]
     scaled = np.array(slopes).T * deviations
-    shift = np.linalg.lstsq(scaled, coarse - fine, rcond=0.03 / max(np.linalg.norm(scaled, 2), 1e-300))[0]
+    least = 0.03 / max(
+        float(np.linalg.norm(scaled, 2)), 1e-300
+    )  # directions that the data leave free stay put
+    shift = np.linalg.lstsq(scaled, coarse - fine, rcond=least)[0]
     chi2, before = (float(np.square(data.residuals(each)).sum()) for each in (prediction, best.prediction))
     text = (
         f"At fine settings the best model's χ² changes by {chi2 - before:+.1f}, which would move "

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from helios_core.plugin import Array, option
 
@@ -41,7 +42,7 @@ class Best:
         return Samples(values=values, weights=np.ones(len(values)), warnings=tuple(cautions))
 
 
-def _gaussian_inside(optimum: Optimum, bounded: Array, random: np.random.Generator) -> Array:
+def _gaussian_inside(optimum: Optimum, bounded: NDArray[np.bool_], random: np.random.Generator) -> Array:
     """Draws from the Gaussian that the cost's slope and curvature give, cut at the ends of the priors.
 
     Many chains of Gibbs's sampler move side by side, each step along one principal axis, so that neither a

@@ -40,7 +40,7 @@ class Mixer:
         for kelvin in temperatures:
             whole, alone = (self._column(kelvin, part).composition.mixing_ratios for part in (bar, bar[:1]))
             pairs = np.array([(whole[gas][1], alone[gas][1]) for gas in whole.keys() & alone.keys()])
-            if pairs.size and not np.allclose(*pairs.T, rtol=0.1, atol=1e-10):
+            if pairs.size and not np.allclose(pairs[:, 0], pairs[:, 1], rtol=0.1, atol=1e-10):
                 return False
         return True
 
