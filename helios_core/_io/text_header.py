@@ -146,15 +146,21 @@ def _splittings_of(line: str) -> Iterator[list[str]]:
             yield [cell for cell in cells if cell]
     if re.search(r"[;|,]", re.sub(rf'"[^"]*"|{_BRACKETS}', "", line)):
         return
+    yield _joined(words, r"[(\[].*")
+    yield _joined(words, _BRACKETS)  # (Rp/Rs)^2 is a heading of its own
+    yield re.split(r"\s{2,}|\t", line.strip())
+    yield [cell.strip() for cell in re.split(r"(?<=[)\]])\s+(?![(\[])", line.strip())]
+
+
+def _joined(words: Sequence[str], unit: str) -> list[str]:
+    """With each word of the form `unit` put on the word before it."""
     joined: list[str] = []
     for word in words:
-        if joined and word[0] in "([":
+        if joined and re.fullmatch(unit, word):
             joined[-1] += f" {word}"
         else:
             joined.append(word.strip('"'))
-    yield joined
-    yield re.split(r"\s{2,}|\t", line.strip())
-    yield [cell.strip() for cell in re.split(r"(?<=[)\]])\s+(?![(\[])", line.strip())]
+    return joined
 
 
 def _units(line: str, width: int) -> list[str | None] | None:

@@ -68,6 +68,12 @@ def test_header_styles(read, header):
     assert (table.find("pressure", "p"), table.find("t"), table.find("x")) == (0, 1, None)
 
 
+@pytest.mark.parametrize("depth", ["(Rp/Rs)^2", "(Rp/R*)**2", "(Rp/Rs)²"])
+def test_a_bracket_with_a_power_is_no_unit_of_the_heading_before(read, depth):
+    table = read(f"wavelength (um) {depth} error\n1 0.02 0.001\n2 0.02 0.001\n")
+    assert (table.names, table.units) == (("wavelength", depth, "error"), ("um", None, None))
+
+
 def test_species_are_not_taken_for_units(read):
     assert read("O(1D) VMR_K H2O_g K\n1 2 3 4\n").names == ("O(1D)", "VMR_K", "H2O_g", "K")
 

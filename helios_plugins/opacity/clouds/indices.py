@@ -14,12 +14,16 @@ _FEW_ROWS = 120  # a table this short is used whole
 _REAL, _IMAGINARY = ("n", "real", "nn", "nreal", "re(n)"), ("k", "imaginary", "imag", "kk", "nimag", "im(n)")
 
 
+def has_suffix(table: TextTable, suffix: str) -> bool:
+    return suffix in map(str.lower, table.path.suffixes)
+
+
 def with_known_layout(table: TextTable) -> TextTable:
     """With the headings that virga's .refrind and optool's .lnk leave out."""
-    if ".lnk" in table.path.suffixes and len(table.names) == 3 and stated_density(table):
+    if has_suffix(table, ".lnk") and len(table.names) == 3 and stated_density(table):
         headed = table.with_columns(f"wavelength [{table.units[0] or 'um'}], n, k", "optool")
         return attrs.evolve(headed, layout="optool")
-    if ".refrind" in table.path.suffixes and len(table.names) >= 4 and not any(table.names):
+    if has_suffix(table, ".refrind") and len(table.names) >= 4 and not any(table.names):
         return attrs.evolve(table.with_columns("skip, wavelength [um], n, k", "virga"), layout="virga")
     rows = table.values[:, 0]
     if len(table.names) == 4 and not any(table.names) and rows[0] in (0, 1) and np.all(np.diff(rows) == 1):
@@ -33,7 +37,7 @@ def stated_density(table: TextTable) -> float | None:
         if match := re.fullmatch(r"(\d{1,9})\s+(\d+\.?\d*(?:[eE][-+]?\d+)?)(?:\s+[#!].*)?", line):
             if int(match[1]) == len(table.lines):
                 return float(match[2]) if 0 < float(match[2]) <= 30 else None
-            if ".lnk" in table.path.suffixes:
+            if has_suffix(table, ".lnk"):
                 raise InputError(
                     f"{table.path} announces {match[1]} rows, but has {len(table.lines)}. Copy it again, or "
                     "correct that number."

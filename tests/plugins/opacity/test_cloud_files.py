@@ -125,3 +125,11 @@ def test_indices_from_a_folder(tmp_path):
     with pytest.raises(InputError, match=r"opacity\.condensates\.wavelength_unit"):
         albedo(path=tmp_path)
     assert albedo(path=tmp_path, wavelength_unit="um") == pytest.approx(1)
+
+
+def test_numbered_indices_with_no_unit_are_told_only_of_keys_that_exist(tmp_path):
+    (tmp_path / "Fe.dat").write_text("1 0.1 1.5 0\n2 10 1.5 0\n3 300 1.5 0\n")
+    with pytest.raises(InputError, match=r"opacity\.condensates\.wavelength_unit") as refusal:
+        albedo(path=tmp_path)
+    assert "set rows" not in str(refusal.value)
+    assert albedo(path=tmp_path, wavelength_unit="um") == pytest.approx(1)

@@ -36,6 +36,8 @@ LNK = "# Source: Someone 2001, Journal 12, 345\n3 3.1\n" + rows("{1} {2} {3}")
         (rows("{} {} {} {}"), "a.txt", {"wavelength_unit": "um"}),
         ("micron,real,imaginary\n" + rows("{1},{2},{3}"), "a.refrind", {}),
         (LNK, "a.lnk", {"density": None}),
+        (LNK, "A.LNK", {"density": None}),
+        (rows("{} {} {} {}"), "A.REFRIND", {}),
         ("# the rest: lambda[um] n k\n" + LNK, "a.lnk", {"density": None}),
         ("wavenumber (cm-1) n k\n" + rows("{wn} {2} {3}"), "a.txt", {}),
         ("wavenumber n k\n" + rows("{wn} {2} {3}"), "a.txt", {"wavelength_unit": "1/cm"}),

@@ -5,13 +5,15 @@ import zlib
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
+import attrs
+
 from helios_core import InputError
 from helios_core.files import read_table
 from helios_core.plugin import Setup
 
 from ...._shared.cache import kept_text
 from ...._shared.datasets import DATASETS
-from ..indices import Indices, with_known_layout
+from ..indices import Indices, has_suffix, with_known_layout
 
 _KEY = "opacity.condensates.indices"
 _SUFFIXES = ("refrind", "dat", "txt", "csv", "lnk")
@@ -85,6 +87,7 @@ def _unpacked(place: Path, names: Sequence[str]) -> dict[str, Path]:
 
 def _read(path: Path, unit: str | None) -> Indices:
     table = read_table(path)
-    if ".refrind" in path.suffixes and len(table.names) == 3 and not table.units[0]:
+    if has_suffix(table, ".refrind") and len(table.names) == 3 and not table.units[0]:
         unit = unit or "um"  # virga's other layout, with commas and a line of headings
-    return Indices.from_table(with_known_layout(table), unit, "opacity.condensates.wavelength_unit")
+    table = attrs.evolve(with_known_layout(table), key=None)  # no option names these files' columns
+    return Indices.from_table(table, unit, "opacity.condensates.wavelength_unit")
