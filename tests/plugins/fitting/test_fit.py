@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import tomli_w
 from scipy.special import logsumexp
+from support.fragile import Fragile
 from support.made_up_data import SCENES, reading, true_spectrum, write_data
 
 import helios_core
@@ -160,18 +161,6 @@ def test_a_stopped_fit_goes_on_with_nothing_lost(eclipse, tmp_path, capsys):
     assert found.attributes["failed"] == 1 and "a mark" in " ".join(found.warnings + found.notes)
     assert said(found, "effective samples")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["eclipse.csv", "fit.nc"]
-
-
-@attrs.frozen
-class Fragile:
-    """A third party's haze, with which no model above a limit converges."""
-
-    kappa: float = option(1e-3, unit="cm2/g", minimum=0, help="Its opacity.")
-
-    def opacity(self, atmosphere):
-        if self.kappa > 2e-3:
-            raise RuntimeError("too thick")
-        return np.full((1, 1), self.kappa)
 
 
 def test_a_third_party_s_key_is_fitted_and_its_failures_are_placed(tmp_path):
