@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from helios_core import InputError
-from helios_core.plugin import Notice, hookimpl
+from helios_core.plugin import hookimpl
 
 from .catalogue import JWST_PLANETS, PLANETS, find_planet
 
 if TYPE_CHECKING:
-    from helios_core.plugin import Solution
+    from helios_core.plugin import Notice, Solution
 
 
 @hookimpl(trylast=True)
@@ -30,11 +30,13 @@ def helios_planet_names() -> Iterable[str]:
 
 
 @hookimpl
-def helios_review(solution: "Solution") -> Iterator[Notice]:
+def helios_review(solution: "Solution") -> Iterator["Notice"]:
     """Tell of the figures in use that the archive does not simply have."""
     name = solution.settings["planet"].get("name")
     if not name or find_planet(name):
         return
+    from helios_core.plugin import Notice
+
     from . import archive
 
     with contextlib.suppress(InputError):  # a repeat of a result needs no archive

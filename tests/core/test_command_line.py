@@ -156,6 +156,15 @@ def test_list_plugins(helios):
     assert "stepper.timestep = 100.0 [s]" in shown and "@article{Malik2017" in shown
 
 
+def test_help_waits_for_no_numerical_library():
+    script = "from helios_core._cli.main import main; main()"
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-c", script, "--help"], capture_output=True, text=True
+    )
+    assert run.returncode == 0 and "solve" in run.stdout
+    assert "click" in run.stderr and "numpy" not in run.stderr
+
+
 def test_every_command_has_help(helios):
     commands = [line.split()[0] for line in helios("--help").stdout.partition("Commands:\n")[2].splitlines()]
     assert "solve" in commands
