@@ -15,6 +15,7 @@ from helios_core.plugin import Array, Setup, option
 
 from .._shared.species import atoms, formulas
 from .lattice import Lattice
+from .solar_options import c_to_o_option, metallicity_option
 
 # No Ti, V or other metals: without condensation they would stay aloft in cold air.
 _SPECIES = """H2 He H H2O CO CO2 CH4 C2H2 C2H4 CH3 OH O2 N2 NH3 HCN NO H2S SH SO SO2 S2 OCS CS HCl
@@ -30,15 +31,8 @@ _PRINTING = threading.Lock()  # chemcat reports by printing, and sys.stdout is t
 class Chemcat:
     """Gas-phase equilibrium of H, He, C, N, O, S, Cl, Na and K with ions, at any metallicity, by chemcat."""
 
-    metallicity: float = option(
-        1.0,
-        help="All elements past He as a multiple of solar (Asplund et al. 2021).",
-        minimum=1e-6,
-        maximum=1e5,
-    )
-    c_to_o: float | None = option(
-        None, help="C/O by number, set by changing carbon. Solar is 0.59.", minimum=1e-6, maximum=1e3
-    )
+    metallicity: float = metallicity_option()
+    c_to_o: float | None = c_to_o_option()
     extra_species: tuple[str, ...] = option(
         (),
         help="More gases of chemcat's data, such as TiO, TiO2. The atoms of their elements come with them.",

@@ -9,6 +9,7 @@ from helios_core.plugin import Setup, option
 
 from ..eddies import eddies, kzz_columns_option
 from ..quenched import ALL_GASES, Quenched
+from ..solar_options import c_to_o_option, metallicity_option
 from .column import EquilibriumColumn
 from .elements import element_shares
 
@@ -17,15 +18,8 @@ from .elements import element_shares
 class Gibbs:
     """Equilibrium of 20 elements with ions and condensation, from 50 to 6000 K; it needs no files."""
 
-    metallicity: float = option(
-        1.0,
-        help="All elements past He as a multiple of solar (Asplund et al. 2021).",
-        minimum=1e-6,
-        maximum=1e5,
-    )
-    c_to_o: float | None = option(
-        None, help="C/O by number, set by changing carbon. Solar is 0.59.", minimum=1e-6, maximum=1e3
-    )
+    metallicity: float = metallicity_option()
+    c_to_o: float | None = c_to_o_option()
     element_factors: dict[str, float] = option(
         {},
         help="A further factor for any element, H and He included, such as {Ti = 0, S = 3}.",
