@@ -139,7 +139,8 @@ class Likelihood:
         of_model = [place for place, name in enumerate(self.names) if name not in self._of_data]
         linear = [Linearised(solution) for solution in planet.solutions]
         nudged = self.forward.nudged(planet, linear, [self.model_keys(moved[place]) for place in of_model])
-        planets = [dict(zip(of_model, nudged, strict=True)).get(place, planet) for place in range(steps.size)]
+        nudged_at = dict(zip(of_model, nudged, strict=True))
+        planets = [nudged_at.get(place, planet) for place in range(steps.size)]
 
         def log_temperature(each: Equilibria) -> Array:
             return np.log([solution.state.temperature for solution in each.solutions])

@@ -146,16 +146,14 @@ def _sampler(choice: Any, choices: dict[str, Any]) -> tuple[Any, str]:
     }
     choices["settings"] = settings
     cls = helios_core.component("sampler", choice) if isinstance(choice, str) else type(choice)
-    name, known = (
-        choice if isinstance(choice, str) else cls.__name__,
-        attrs.fields_dict(cls) if attrs.has(cls) else {},
-    )
+    name = choice if isinstance(choice, str) else cls.__name__
+    known = attrs.fields_dict(cls) if attrs.has(cls) else {}
     for key in options.keys() - known.keys():
         raise InputError(f"sampler.{key}: the sampler '{name}' has no such option. {suggest(key, known)}")
     try:
-        return cls(**options) if isinstance(choice, str) else attrs.evolve(
-            choice, **options
-        ) if options else choice, name
+        if isinstance(choice, str):
+            return cls(**options), name
+        return (attrs.evolve(choice, **options) if options else choice), name
     except InputError as error:
         raise InputError(f"sampler.{error}") from None
 
